@@ -1,0 +1,63 @@
+import { resolve } from "node:path";
+import ipaddr from "ipaddr.js";
+import { type Address, getAddress, isAddress } from "viem";
+import { z } from "zod";
+
+export class ConfigError extends Error {
+  override readonly name = "ConfigError";
+}
+
+export type Environment = {
+  port: number;
+  origin: string;
+  dataDir: string;
+  blockTimeMs: number;
+  admins: Address[];
+  databaseUrl: string | undefined;
+  configFile: string | undefined;
+  allowedRanges: string[];
+  trustedProxies: string[];
+  settleWaitMs: number;
+  logLevel: string;
+};
+
+const list = z
+  .string()
+  .default("")
+  .transform((text) => text.split(",").flatMap((item) => item.trim() || []));
+const ranges = list.pipe(z.array(z.string().refine(ipaddr.isValidCIDR, "expected ranges like 10.0.0.0/8")));
+
+const variables = z.object({
+  PORT: z.coerce.number("expected a port number").int().min(1).max(65_485).default(3000),
+  METERLOCK_ORIGIN: z.url({ protocol: /^https?$/, error: "expected an http or https URL" }).optional(),
+  METERLOCK_DATA: z.string().default(".meterlock"),
+  METERLOCK_BLOCK_TIME: z.coerce.number("expected seconds").min(0.05).max(60).default(1),
+  METERLOCK_ADMINS: list.pipe(z.array(z.string().refine(isAddress, "expected wallet addresses"))),
+  DATABASE_URL: z.url({ protocol: /^postgres(ql)?$/, error: "expected a postgres:// URL" }).optional(),
+  METERLOCK_CONFIG: z.string().optional(),
+  METERLOCK_ALLOW_PRIVATE: ranges,
+  METERLOCK_TRUSTED_PROXIES: ranges,
+  METERLOCK_SETTLE_WAIT: z.coerce.number("expected seconds").min(0.5).max(300).default(45),
+  METERLOCK_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+});
+
+export function readEnvironment(source: Record<string, string | undefined>): Environment {
+  const parsed = variables.safeParse(Object.fromEntries(Object.entries(source).filter(([, value]) => value)));
+  if (!parsed.success) {
+    throw new ConfigError(parsed.error.issues.map((i) => `${String(i.path[0])}: ${i.message}`).join("\n"));
+  }
+  const env = parsed.data;
+  return {
+    port: env.PORT,
+    origin: new URL(env.METERLOCK_ORIGIN ?? `http://localhost:${env.PORT}`).origin,
+    dataDir: resolve(env.METERLOCK_DATA),
+    blockTimeMs: Math.round(env.METERLOCK_BLOCK_TIME * 1000),
+    admins: env.METERLOCK_ADMINS.map((address) => getAddress(address)),
+    databaseUrl: env.DATABASE_URL,
+    configFile: env.METERLOCK_CONFIG,
+    allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
+    trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
+    settleWaitMs: Math.round(env.METERLOCK_SETTLE_WAIT * 1000),
+    logLevel: env.METERLOCK_LOG_LEVEL,
+  };
+}

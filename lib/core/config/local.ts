@@ -1,0 +1,73 @@
+import { privateKeyToAddress } from "viem/accounts";
+import type { Config, NetworkConfig } from "./config";
+import type { Environment } from "./environment";
+import type { LocalSecrets } from "./local-secrets";
+
+export const MULTICALL3 = "0xcA11bde05977b3631167028862bE2a173976CA11";
+
+/** Test-network ids and token addresses are borrowed so that unmodified clients accept the local chains. */
+const LOCAL_CHAINS = [
+  {
+    chainId: 84532,
+    name: "base-sepolia",
+    label: "Base Sepolia",
+    usdc: "0x036CbD53842c5426634e7929541eC2318f3dCF7e",
+    usdcName: "USDC",
+  },
+  {
+    chainId: 43113,
+    name: "avalanche-fuji",
+    label: "Avalanche Fuji",
+    usdc: "0x5425890298aed601595a70AB815c96711a31Bc65",
+    usdcName: "USD Coin",
+  },
+] as const;
+
+export type LocalPorts = { web: number; postgres: number; demoApi: number; chains: number[] };
+
+/** Local services take ports in the 50 above the web port. */
+export function localPorts(web: number): LocalPorts {
+  return { web, postgres: web + 1, demoApi: web + 2, chains: LOCAL_CHAINS.map((_, i) => web + 10 + i) };
+}
+
+export function localConfig(env: Environment, secrets: LocalSecrets): Config {
+  const ports = localPorts(env.port);
+  const databaseUrl =
+    env.databaseUrl ?? `postgres://meterlock:${secrets.databasePassword}@127.0.0.1:${ports.postgres}/meterlock`;
+  const networks = LOCAL_CHAINS.map((chain, i): NetworkConfig => {
+    const rpcUrl = `http://127.0.0.1:${ports.chains[i]}`;
+    return {
+      id: `eip155:${chain.chainId}`,
+      name: chain.name,
+      label: chain.label,
+      chainId: chain.chainId,
+      local: true,
+      rpcUrl,
+      publicRpcUrl: rpcUrl,
+      blockTimeMs: env.blockTimeMs,
+      confirmations: 0,
+      tokens: [
+        { symbol: "USDC", address: chain.usdc, decimals: 6, domain: { name: chain.usdcName, version: "2" } },
+      ],
+      contracts: { multicall3: MULTICALL3 },
+    };
+  });
+  return {
+    port: env.port,
+    host: "127.0.0.1",
+    origin: env.origin,
+    databaseUrl,
+    admins: [...env.admins, privateKeyToAddress(secrets.demoKey)],
+    masterKeys: [secrets.masterKey],
+    relayerKey: secrets.relayerKey,
+    networks,
+    egress: {
+      allowedRanges: ["127.0.0.0/8", "::1/128", ...env.allowedRanges],
+      closedPorts: [Number(new URL(databaseUrl).port || 5432), ...ports.chains],
+    },
+    trustedProxies: env.trustedProxies,
+    settleWaitMs: env.settleWaitMs,
+    logLevel: env.logLevel,
+    local: { demoKey: secrets.demoKey, demoApiUrl: `http://127.0.0.1:${ports.demoApi}` },
+  };
+}

@@ -1,0 +1,61 @@
+import type { PeriodType } from "@/lib/protocol/period";
+
+export type LimitsView = {
+  maxPerTransactionUsd: number | null;
+  maxPerPeriodUsd: number | null;
+  periodType: PeriodType;
+  /** `null` allows every host and `[]` none. Entries look like `api.example.com`, `*.example.com` or `localhost:8080`. */
+  allowedHosts: string[] | null;
+  expiresAt: string | null;
+  paused: boolean;
+};
+
+export type TotalsView = {
+  spentUsd: number;
+  heldUsd: number;
+  periodSpentUsd: number;
+  periodHeldUsd: number;
+  periodResetsAt: string;
+};
+
+export type MeteredKeyView = LimitsView &
+  TotalsView & {
+    id: string;
+    label: string;
+    /** The secret's prefix and last four characters, such as `rpx_…9f3a`. */
+    hint: string;
+    status: "active" | "paused" | "expired" | "revoked";
+    /** `networks` holds x402 v1 names. */
+    wallets: { evm: { address: string; networks: string[] } };
+    createdAt: string;
+    lastUsedAt: string | null;
+  };
+
+export type BalanceView = {
+  totalBalance: number;
+  /** Dollars by x402 v1 network name. `balance` is what the chain shows; `held` is the part already signed away. */
+  balances: Record<string, { balance: number; held: number }>;
+};
+
+export type CallView = {
+  id: string;
+  method: string;
+  /** Without its query string. */
+  url: string;
+  /** The HTTP status answered; `null` while the call is under way. */
+  status: number | null;
+  /** Meterlock's own error code, when the answer was not the target's. */
+  error: string | null;
+  /** `null` for a call that signed no payment. `held` turns into `spent` or `released` once the chain decides. */
+  payment: "held" | "spent" | "released" | null;
+  amountUsd: number;
+  network: string | null;
+  payTo: string | null;
+  transaction: string | null;
+  durationMs: number | null;
+  createdAt: string;
+};
+
+export type UsageView = TotalsView & { logs: CallView[]; nextCursor: string | null };
+
+export type WithdrawalView = { transaction: string; network: string; to: string; amountUsd: number };

@@ -1,0 +1,42 @@
+export type EndpointView = { method: string; path: string; usdPrice: number; description?: string };
+
+export type ApiView = {
+  apiId: string;
+  /** The paywall's absolute prefix. */
+  url: string;
+  name: string;
+  baseUrl: string;
+  merchantWallet: string;
+  /** CAIP-2. */
+  network: string;
+  endpoints: EndpointView[];
+  /** The names of the secret origin headers. Their values are never shown again. */
+  headerNames: string[];
+  settle: "before" | "after";
+  timeoutSeconds: number;
+  /** Whether the API appears in the facilitator's discovery list. */
+  listed: boolean;
+  createdAt: string;
+};
+
+export type ApiStatsView = {
+  earnedUsd: number;
+  /** Settled payments. */
+  payments: number;
+  buyers: number;
+  calls: number;
+  /** Calls that ended in an error, other than the 402 that asks for payment. */
+  failures: number;
+};
+
+export type ApiLogView = {
+  id: string;
+  method: string;
+  path: string;
+  status: number;
+  /** Meterlock's own error code, when the answer was not the origin's. */
+  error: string | null;
+  payer: string | null;
+  durationMs: number;
+  createdAt: string;
+};
