@@ -1,0 +1,83 @@
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { root, serverBundle } from "./checkout.mjs";
+import { fingerprint } from "./fingerprint.mjs";
+import { foundryBinary } from "./foundry.mjs";
+import { withLock } from "./lock.mjs";
+import { step } from "./progress.mjs";
+import { packageCommand, run } from "./run.mjs";
+
+/**
+ * Builds unless `output` exists and was made from the same inputs. Of several callers, one builds.
+ * @param {{name: string, output: string, inputs: string[]}} target
+ * @param {() => Promise<void>} build
+ * @returns {Promise<void>}
+ */
+async function buildIfChanged({ name, output, inputs }, build) {
+  const stamp = join(root, dirname(output), `${name}.sha256`);
+  const wanted = fingerprint(root, [...inputs, "package-lock.json", "lib/cli/bootstrap/build.mjs"]);
+  /** @type {() => boolean} */
+  const isCurrent = () =>
+    existsSync(join(root, output)) && existsSync(stamp) && readFileSync(stamp, "utf8") === wanted;
+  if (isCurrent()) return;
+  await step(`Build the ${name}`, () =>
+    withLock(join(root, "dist/locks", name), async () => {
+      if (isCurrent()) return;
+      rmSync(stamp, { force: true });
+      await build();
+      writeFileSync(stamp, wanted);
+    }),
+  );
+}
+
+/**
+ * Bundles our own code into one file, and swaps it in whole so that no reader sees half of it.
+ * @param {string} entry
+ * @param {string} outfile
+ * @returns {Promise<void>}
+ */
+export async function bundle(entry, outfile) {
+  const { build } = await import("esbuild");
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    entryPoints: [entry],
+    outfile,
+    tsconfig: "tsconfig.json",
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    format: "esm",
+    target: "node20",
+    sourcemap: true,
+    write: false,
+  });
+  mkdirSync(dirname(outfile), { recursive: true });
+  for (const { path, contents } of outputFiles) {
+    writeFileSync(`${path}.${process.pid}`, contents);
+    renameSync(`${path}.${process.pid}`, path);
+  }
+}
+
+/** @returns {Promise<void>} */
+export function buildServer() {
+  const target = { name: "server", output: "dist/meterlock.mjs", inputs: ["lib", "tsconfig.json"] };
+  return buildIfChanged(target, () => bundle("lib/cli/main.ts", serverBundle));
+}
+
+/** @returns {Promise<void>} */
+export function buildContracts() {
+  const inputs = ["contracts/src", "contracts/test", "contracts/solc.mjs", "foundry.toml"];
+  return buildIfChanged({ name: "contracts", output: "contracts/out/build-info", inputs }, () =>
+    run(foundryBinary("forge"), ["build", "--skip", "*.t.sol"], { quiet: true }),
+  );
+}
+
+/** @returns {Promise<void>} */
+export function buildPages() {
+  const configs = ["next.config.ts", "postcss.config.mjs", "tsconfig.json"];
+  const inputs = ["app", "components", "public", "lib/protocol", ...configs];
+  const env = { NEXT_TELEMETRY_DISABLED: "1", NODE_ENV: "production" };
+  return buildIfChanged({ name: "pages", output: ".next/BUILD_ID", inputs }, () =>
+    run(packageCommand("next"), ["build"], { env, quiet: true }),
+  );
+}

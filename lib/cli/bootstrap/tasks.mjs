@@ -1,0 +1,82 @@
+// What the npm scripts do. Like the rest of this folder, it runs before any package is installed.
+import { join } from "node:path";
+import { buildContracts, buildPages, buildServer, bundle } from "./build.mjs";
+import { root } from "./checkout.mjs";
+import { foundryBinary } from "./foundry.mjs";
+import { installPackages, installUpstreamClients } from "./install.mjs";
+import { requireSupportedPlatform } from "./platform.mjs";
+import { step } from "./progress.mjs";
+import { exitOnSignals, packageCommand, run } from "./run.mjs";
+import { exitWith, StartError } from "./start-error.mjs";
+
+/** @returns {Promise<void>} */
+async function build() {
+  await buildContracts();
+  await buildServer();
+  await buildPages();
+}
+
+/** @returns {Promise<void>} */
+async function test() {
+  await step("Contract tests", () => run(foundryBinary("forge"), ["test"]));
+  await installUpstreamClients();
+  await build();
+  await step("Unit, interop and fault tests", () => run(packageCommand("vitest"), ["run"]));
+  await step("Browser tests", () =>
+    run(packageCommand("playwright"), ["test", "--config", "e2e/browser/playwright.config.ts"]),
+  );
+}
+
+/**
+ * @param {string[]} args
+ * @returns {Promise<void>}
+ */
+async function bench(args) {
+  await installUpstreamClients();
+  await buildContracts();
+  await buildServer();
+  // From here the bundle finds the upstream clients first, and then the root's packages.
+  const outfile = join(root, "e2e/node_modules/.cache/bench/main.mjs");
+  await bundle("e2e/bench/main.ts", outfile);
+  await run(process.execPath, [outfile, ...args]);
+}
+
+/** @returns {Promise<void>} */
+async function lint() {
+  await step("oxlint", () => run(packageCommand("oxlint"), ["--deny-warnings"]));
+  await step("prettier", () => run(packageCommand("prettier"), ["--check", "--log-level", "warn", "."]));
+  await step("solhint", () =>
+    run(packageCommand("solhint"), [
+      "--disc",
+      "--noPoster",
+      "--max-warnings",
+      "0",
+      "contracts/{src,test}/**/*.sol",
+    ]),
+  );
+  await step("forge fmt", () => run(foundryBinary("forge"), ["fmt", "--check"]));
+}
+
+/** @type {Record<string, (args: string[]) => Promise<void>>} */
+const tasks = {
+  build,
+  "build:server": buildServer,
+  forge: (args) => run(foundryBinary("forge"), args),
+  typecheck: () => step("Type check", () => run(packageCommand("tsc"), [])),
+  lint,
+  test,
+  bench,
+};
+
+/** @returns {Promise<void>} */
+async function main() {
+  const [name = "", ...args] = process.argv.slice(2);
+  const task = tasks[name];
+  if (!task) throw new StartError(`Unknown task "${name}". The tasks are: ${Object.keys(tasks).join(", ")}.`);
+  requireSupportedPlatform();
+  exitOnSignals();
+  await installPackages();
+  await task(args);
+}
+
+main().catch(exitWith);

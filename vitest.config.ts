@@ -1,0 +1,15 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  resolve: { alias: [{ find: /^@\//, replacement: fileURLToPath(new URL("./", import.meta.url)) }] },
+  test: {
+    include: ["{lib,components}/**/*.test.{ts,tsx}", "e2e/{interop,faults}/**/*.test.ts"],
+    // Most files run a database and two chains of their own.
+    maxWorkers: 2,
+    // These only catch a hang. No test asserts a speed.
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 100 } },
+  },
+});
