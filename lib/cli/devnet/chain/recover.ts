@@ -1,0 +1,56 @@
+import { existsSync } from "node:fs";
+import type { Address } from "viem";
+import type { NetworkConfig } from "@/lib/core/config/config";
+import { anyFreePort, type Block, getBlock, startAnvil } from "./anvil";
+import { saveCheckpoint } from "./checkpoint";
+import { clearJournal, readJournal } from "./journal";
+import type { ChainFiles } from "./recorder";
+import { replayJournal, replayStored, type StoredTransaction } from "./replay";
+import { setUpChain } from "./set-up";
+
+export type ChainOptions = {
+  dataDir: string;
+  network: NetworkConfig;
+  relayer: Address;
+  /** What the relayer has signed for a chain, from a nonce on. */
+  storedTransactions: (
+    networkId: string,
+    relayer: Address,
+    fromNonce: number,
+  ) => Promise<StoredTransaction[]>;
+};
+
+/**
+ * Brings the checkpoint up to the present and returns its last block. This runs on a port that no client
+ * knows, so that nobody reads a half-replayed chain or slips a transaction into an old block.
+ */
+export async function recoverChain(options: ChainOptions, files: ChainFiles): Promise<Block> {
+  const { dataDir, network, relayer } = options;
+  const flags = ["--no-mining", "--order=fifo", "--no-request-size-limit"];
+  if (existsSync(files.checkpoint)) flags.push(`--load-state=${files.checkpoint}`);
+  const { rpc, stop } = await startAnvil({
+    dataDir,
+    chainId: network.chainId,
+    port: await anyFreePort(),
+    flags,
+  });
+  try {
+    await replayJournal(rpc, readJournal(files.journal, (await getBlock(rpc, "latest")).hash));
+    await setUpChain({ rpc, network, relayer });
+    const nonce = Number(await rpc("eth_getTransactionCount", relayer, "latest"));
+    await replayStored(rpc, await options.storedTransactions(network.id, relayer, nonce));
+    await rpc("evm_mine", presentAfter(await getBlock(rpc, "latest")));
+
+    const head = await saveCheckpoint(rpc, files.checkpoint);
+    if (!head) throw new Error(`${network.label} changed while it was being recovered.`);
+    clearJournal(files.journal);
+    return head;
+  } finally {
+    await stop();
+  }
+}
+
+/** The wall clock in seconds, unless the chain was moved past it: a chain's time cannot go back. */
+export function presentAfter(block: Block): number {
+  return Math.max(Math.floor(Date.now() / 1000), Number(block.timestamp));
+}

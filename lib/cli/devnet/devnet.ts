@@ -1,0 +1,23 @@
+import { privateKeyToAddress } from "viem/accounts";
+import { keepRunning, type Stoppable, startTogether } from "@/lib/cli/processes/keep-running";
+import type { Config } from "@/lib/core/config/config";
+import { startChain } from "./chain/chain";
+import type { ChainOptions } from "./chain/recover";
+import { startPostgres } from "./postgres/postgres";
+
+export function runPostgres(dataDir: string, databaseUrl: string): Promise<Stoppable> {
+  return keepRunning("PostgreSQL", () => startPostgres(dataDir, databaseUrl));
+}
+
+export function runChains(
+  dataDir: string,
+  config: Config,
+  storedTransactions: ChainOptions["storedTransactions"],
+): Promise<Stoppable> {
+  const relayer = privateKeyToAddress(config.relayerKey);
+  return startTogether(
+    config.networks.map((network) =>
+      keepRunning(network.label, () => startChain({ dataDir, network, relayer, storedTransactions })),
+    ),
+  );
+}
