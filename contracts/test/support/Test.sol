@@ -2,7 +2,7 @@
 pragma solidity ^0.8.28;
 
 /// @notice The forge cheatcodes that the tests use.
-interface Vm {
+interface IVm {
     function addr(uint256 key) external pure returns (address);
     function sign(uint256 key, bytes32 digest) external pure returns (uint8 v, bytes32 r, bytes32 s);
     function prank(address sender) external;
@@ -21,5 +21,5 @@ interface Vm {
 
 abstract contract Test {
     // solhint-disable-next-line const-name-snakecase
-    Vm internal constant vm = Vm(address(uint160(uint256(keccak256("hevm cheat code")))));
+    IVm internal constant vm = IVm(address(uint160(uint256(keccak256("hevm cheat code")))));
 }
