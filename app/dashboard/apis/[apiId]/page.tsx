@@ -1,0 +1,3 @@
+export { ApiPage as default } from "@/components/apis/api-page";
+
+export const metadata = { title: "API" };

@@ -1,0 +1,18 @@
+type CurlOptions = { url: string; method?: string; apiKey?: string; showHeaders?: boolean };
+
+/** Paths and URLs are users' text, and the line is pasted into a shell. */
+function quote(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+export function curlLine({ url, method = "GET", apiKey, showHeaders }: CurlOptions): string {
+  return [
+    "curl",
+    ...(showHeaders ? ["-i"] : []),
+    ...(method === "GET" ? [] : method === "HEAD" ? ["-I"] : ["-X", method]),
+    ...(apiKey ? ["-H", `X-API-Key: ${apiKey}`] : []),
+    url,
+  ]
+    .map(quote)
+    .join(" ");
+}

@@ -1,0 +1,46 @@
+import { amountError, toDecimal } from "@/components/ui/typed-amount";
+import type { FieldErrors } from "@/components/ui/use-form";
+import type { EndpointView } from "@/lib/features/paywall/views";
+
+/** A route as it is typed. `key` keeps a row's identity while others are added and removed. */
+export type EndpointDraft = {
+  key: number;
+  method: string;
+  path: string;
+  usdPrice: string;
+  description: string;
+};
+
+export type EndpointBody = Omit<EndpointView, "usdPrice"> & { usdPrice: string };
+
+let lastKey = 0;
+
+export function endpointDraft({
+  method = "GET",
+  path = "",
+  usdPrice = 0.01,
+  description = "",
+}: Partial<EndpointView> = {}): EndpointDraft {
+  return { key: ++lastKey, method, path, usdPrice: toDecimal(usdPrice), description };
+}
+
+export function checkEndpoints(drafts: EndpointDraft[]): FieldErrors {
+  return Object.fromEntries(
+    drafts.flatMap(({ path, usdPrice }, index) => [
+      [
+        `endpoints.${index}.path`,
+        path.trim().startsWith("/") ? undefined : "Enter a path that starts with /",
+      ],
+      [`endpoints.${index}.usdPrice`, amountError(usdPrice)],
+    ]),
+  );
+}
+
+export function endpointsBody(drafts: EndpointDraft[]): EndpointBody[] {
+  return drafts.map(({ method, path, usdPrice, description }) => ({
+    method,
+    path: path.trim(),
+    usdPrice: toDecimal(usdPrice),
+    description: description.trim() || undefined,
+  }));
+}

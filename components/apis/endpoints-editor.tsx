@@ -1,0 +1,83 @@
+import { Plus, Trash2 } from "lucide-react";
+import type { ReactNode } from "react";
+import { Button, IconButton } from "@/components/ui/button";
+import { MoneyField } from "@/components/ui/money-field";
+import { SelectField } from "@/components/ui/select-field";
+import { TextField } from "@/components/ui/text-field";
+import type { FieldErrors } from "@/components/ui/use-form";
+import { endpointDraft, type EndpointDraft } from "./endpoint-draft";
+
+const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "ANY"].map((value) => ({
+  value,
+  label: value,
+}));
+
+type EndpointsEditorProps = {
+  value: EndpointDraft[];
+  onChange: (value: EndpointDraft[]) => void;
+  errors: FieldErrors;
+};
+
+export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProps): ReactNode {
+  function edit(index: number, changes: Partial<EndpointDraft>): void {
+    onChange(value.map((route, at) => (at === index ? { ...route, ...changes } : route)));
+  }
+
+  return (
+    <div className="flex flex-col gap-4 md:gap-2.5">
+      {value.map((route, index) => (
+        <fieldset
+          key={route.key}
+          aria-label={`Route ${index + 1}`}
+          // On wide screens the first row's labels head the columns.
+          className="group grid grid-cols-[6.5rem_1fr_auto] items-start gap-2.5 border-b pb-4 md:grid-cols-[6.5rem_1fr_9rem_1fr_auto] md:border-0 md:pb-0 md:not-first:[&_label]:sr-only"
+        >
+          <SelectField
+            label="Method"
+            options={METHODS}
+            value={route.method}
+            onChange={(method) => edit(index, { method })}
+            error={errors[`endpoints.${index}.method`]}
+          />
+          <TextField
+            code
+            label="Path"
+            placeholder="/weather/:city"
+            value={route.path}
+            onChange={(path) => edit(index, { path })}
+            error={errors[`endpoints.${index}.path`]}
+            className="max-md:col-span-2"
+          />
+          <MoneyField
+            label="Price"
+            value={route.usdPrice}
+            onChange={(usdPrice) => edit(index, { usdPrice })}
+            error={errors[`endpoints.${index}.usdPrice`]}
+          />
+          <TextField
+            label="Description"
+            placeholder="Optional"
+            value={route.description}
+            onChange={(description) => edit(index, { description })}
+            error={errors[`endpoints.${index}.description`]}
+          />
+          <IconButton
+            icon={Trash2}
+            label={`Remove route ${index + 1}`}
+            disabled={value.length === 1}
+            onClick={() => onChange(value.filter((other) => other !== route))}
+            className="mt-6 md:not-group-first:mt-0"
+          />
+        </fieldset>
+      ))}
+      <div className="flex flex-wrap items-center gap-x-4 gap-y-2">
+        <Button size="sm" icon={Plus} onClick={() => onChange([...value, endpointDraft()])}>
+          Add a route
+        </Button>
+        <p className="text-xs text-muted">
+          A path takes <code>:name</code> and a trailing <code>*</code>. A price of 0 is free.
+        </p>
+      </div>
+    </div>
+  );
+}

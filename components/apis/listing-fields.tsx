@@ -1,0 +1,49 @@
+import type { ReactNode } from "react";
+import { useInstance } from "@/components/api/instance";
+import { SelectField } from "@/components/ui/select-field";
+import { TextField } from "@/components/ui/text-field";
+import { recipientError } from "@/components/ui/typed-address";
+import type { Binding, FieldErrors } from "@/components/ui/use-form";
+
+export type Listing = { name: string; baseUrl: string; merchantWallet: string; network: string };
+
+export function checkListing({ name, baseUrl, merchantWallet }: Listing): FieldErrors {
+  return {
+    name: name.trim() ? undefined : "Enter a name",
+    baseUrl: /^https?:\/\/./i.test(baseUrl.trim())
+      ? undefined
+      : "Enter a URL that starts with https:// or http://",
+    merchantWallet: recipientError(merchantWallet),
+  };
+}
+
+export function listingBody({ name, baseUrl, merchantWallet, network }: Listing): Listing {
+  return { name: name.trim(), baseUrl: baseUrl.trim(), merchantWallet: merchantWallet.trim(), network };
+}
+
+export function ListingFields({ field }: { field: (name: keyof Listing) => Binding<string> }): ReactNode {
+  const { networks } = useInstance();
+  return (
+    <div className="grid gap-4 md:grid-cols-[1fr_2fr]">
+      <TextField label="Name" placeholder="Weather" hint="Buyers see this." {...field("name")} />
+      <TextField
+        code
+        label="Origin URL"
+        placeholder="https://api.example.com"
+        hint="Where paid calls are sent. Buyers never see it."
+        {...field("baseUrl")}
+      />
+      <SelectField
+        label="Network"
+        options={networks.map(({ id, label }) => ({ value: id, label }))}
+        {...field("network")}
+      />
+      <TextField
+        code
+        label="Payout wallet"
+        hint="Payments go straight to this address."
+        {...field("merchantWallet")}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,77 @@
+import type { ReactNode } from "react";
+import { request } from "@/components/api/request";
+import { Card } from "@/components/ui/card";
+import { Form } from "@/components/ui/form";
+import { SelectField } from "@/components/ui/select-field";
+import { SwitchField } from "@/components/ui/switch-field";
+import { TextField } from "@/components/ui/text-field";
+import { toast } from "@/components/ui/toast";
+import { useForm } from "@/components/ui/use-form";
+import type { ApiView } from "@/lib/features/paywall/views";
+import { DeleteApi } from "./delete-api";
+import { checkListing, listingBody, ListingFields } from "./listing-fields";
+import { SecretHeaders } from "./secret-headers";
+import { apiPath } from "./use-apis";
+
+const SETTLE_OPTIONS = [
+  { value: "after", label: "After the origin answers" },
+  { value: "before", label: "Before the origin runs" },
+] as const;
+
+const SETTLE_HINTS = {
+  after: "A call that fails is not charged.",
+  before: "For work with side effects. A call that then fails is still charged.",
+};
+
+export function SettingsTab({ api }: { api: ApiView }): ReactNode {
+  const form = useForm({
+    initial: {
+      ...listingBody(api),
+      settle: api.settle,
+      listed: api.listed,
+      timeoutSeconds: String(api.timeoutSeconds),
+    },
+    check: (values) => ({
+      ...checkListing(values),
+      timeoutSeconds: /^\d+$/.test(values.timeoutSeconds.trim())
+        ? undefined
+        : "Enter a whole number of seconds",
+    }),
+    send: (values) =>
+      request("PATCH", apiPath(api.apiId), {
+        ...values,
+        ...listingBody(values),
+        timeoutSeconds: Number(values.timeoutSeconds),
+      }),
+    onSuccess: () => toast("Settings saved"),
+  });
+  return (
+    <>
+      <Card title="Listing" description="Changes apply to the next request.">
+        <Form form={form} submitLabel="Save settings">
+          <ListingFields field={form.field} />
+          <div className="grid gap-4 md:grid-cols-[1fr_2fr]">
+            <TextField
+              label="Origin time-out"
+              hint="In seconds, from 1 to 240."
+              {...form.field("timeoutSeconds")}
+            />
+            <SelectField<ApiView["settle"]>
+              label="Take payment"
+              options={SETTLE_OPTIONS}
+              hint={SETTLE_HINTS[form.values.settle]}
+              {...form.field("settle")}
+            />
+          </div>
+          <SwitchField
+            label="Show in discovery"
+            hint="Lets buyers find this API in the facilitator’s public list."
+            {...form.field("listed")}
+          />
+        </Form>
+      </Card>
+      <SecretHeaders api={api} />
+      <DeleteApi api={api} />
+    </>
+  );
+}

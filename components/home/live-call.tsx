@@ -1,0 +1,97 @@
+import { Play } from "lucide-react";
+import type { ReactNode } from "react";
+import { networkLabel, type Instance } from "@/components/api/instance";
+import { Address } from "@/components/ui/address";
+import { HttpStatusBadge, TestMoneyBadge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { CodeBlock, CodeLine } from "@/components/ui/code-line";
+import { dollars } from "@/components/ui/money";
+import { Notice } from "@/components/ui/notice";
+import { Skeleton } from "@/components/ui/skeleton";
+import { Timeline, type Step } from "@/components/ui/timeline";
+import { toUsd } from "@/lib/protocol/money";
+import { useLiveCall, type LiveCallState, type Offer } from "./use-live-call";
+
+export function LiveCall({ instance }: { instance: Instance }): ReactNode {
+  const call = useLiveCall();
+  const title = (
+    <>
+      A live paid call <TestMoneyBadge />
+    </>
+  );
+  return (
+    <Card
+      title={title}
+      description="A real payment, on a chain that runs on this machine."
+      className="shadow-float"
+    >
+      <div aria-live="polite" className="py-1">
+        <Timeline label="Steps of the paid call" steps={steps(call, instance)} />
+      </div>
+      {call.error && <Notice tone="danger">{call.error.message}</Notice>}
+      <Button variant="primary" size="lg" icon={Play} busy={call.running} onClick={call.run}>
+        {call.demo ? `Pay ${dollars(call.demo.usdPrice)} and call` : "Pay and call"}
+        {call.paid && " again"}
+      </Button>
+      {call.demo && <CodeLine label="The same call from a terminal" text={call.demo.curl} />}
+      {!call.demo && !call.error && <Skeleton className="h-20 w-full" />}
+    </Card>
+  );
+}
+
+function steps({ offer, paid, running }: LiveCallState, instance: Instance): Step[] {
+  return [
+    {
+      title: "Call without paying",
+      state: offer ? "done" : running ? "active" : "waiting",
+      detail: offer ? (
+        <OfferLine offer={offer} instance={instance} />
+      ) : (
+        "The paywall answers 402 and names its price."
+      ),
+    },
+    {
+      title: "Call with a metered key",
+      state: paid ? "done" : offer ? (running ? "active" : "failed") : "waiting",
+      detail: paid ? (
+        <div className="flex flex-col gap-2">
+          <p>
+            <HttpStatusBadge status={paid.status} /> Paid, and answered:
+          </p>
+          <div className="text-ink">
+            <CodeBlock label="The API’s answer" text={paid.body} />
+          </div>
+        </div>
+      ) : (
+        "Meterlock checks the key’s limits, signs and tries again."
+      ),
+    },
+    {
+      title: "Settle on chain",
+      state: paid?.transaction ? "done" : "waiting",
+      detail: paid?.transaction ? (
+        <>
+          Transaction <Address value={paid.transaction} what="transaction hash" />
+        </>
+      ) : (
+        "USDC moves straight from the buyer to the seller."
+      ),
+    },
+  ];
+}
+
+function OfferLine({ offer, instance: { networks } }: { offer: Offer; instance: Instance }): ReactNode {
+  const token = networks
+    .flatMap(({ tokens }) => tokens)
+    .find(({ address }) => address.toLowerCase() === offer.asset.toLowerCase());
+  const price = token
+    ? `${dollars(toUsd(BigInt(offer.amount), token.decimals))} in ${token.symbol}`
+    : `${offer.amount} units`;
+  return (
+    <>
+      <HttpStatusBadge status={402} /> Pay <strong className="font-medium text-ink">{price}</strong> on{" "}
+      {networkLabel(networks, offer.network)} to <Address value={offer.payTo} />
+    </>
+  );
+}

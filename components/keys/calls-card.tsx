@@ -1,0 +1,62 @@
+import { ScrollText } from "lucide-react";
+import type { ReactNode } from "react";
+import { useCursorPages } from "@/components/api/use-cursor-pages";
+import { Badge, HttpStatusBadge } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { Money } from "@/components/ui/money";
+import { PagedTable } from "@/components/ui/paged-table";
+import { RelativeTime } from "@/components/ui/relative-time";
+import { EmptyState } from "@/components/ui/states";
+import type { Column } from "@/components/ui/table";
+import type { CallView } from "@/lib/features/metered/views";
+import { CallDialog } from "./call-dialog";
+import { keyPath } from "./use-keys";
+
+const PAYMENT_BADGES = {
+  held: <Badge tone="warning">Held</Badge>,
+  spent: <Badge tone="success">Spent</Badge>,
+  released: <Badge>Not charged</Badge>,
+};
+
+const COLUMNS: Column<CallView>[] = [
+  { header: "Status", cell: ({ status }) => <HttpStatusBadge status={status} /> },
+  {
+    header: "Request",
+    fill: true,
+    cell: ({ method, url }) => (
+      <code className="text-xs">{`${method} ${url.replace(/^https?:\/\//, "")}`}</code>
+    ),
+  },
+  {
+    header: "Amount",
+    align: "right",
+    cell: ({ payment, amountUsd }) => payment && <Money usd={amountUsd} />,
+  },
+  {
+    header: "Outcome",
+    wideOnly: true,
+    cell: ({ payment, error }) =>
+      payment ? PAYMENT_BADGES[payment] : <code className="text-xs text-muted">{error}</code>,
+  },
+  { header: "When", wideOnly: true, cell: ({ createdAt }) => <RelativeTime at={createdAt} /> },
+];
+
+export function CallsCard({ keyId }: { keyId: string }): ReactNode {
+  const pages = useCursorPages<CallView>({ path: `${keyPath(keyId)}/usage`, field: "logs" });
+  const empty = (
+    <EmptyState icon={ScrollText} title="No calls yet">
+      Each call made with this key shows here, with what it cost.
+    </EmptyState>
+  );
+  return (
+    <Card flush title="Calls">
+      <PagedTable
+        label="Calls"
+        pages={pages}
+        columns={COLUMNS}
+        empty={empty}
+        details={(call, close) => <CallDialog call={call} onClose={close} />}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,110 @@
+import { useMutation } from "@tanstack/react-query";
+import { ArrowUpRight, Droplet } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { useInstance } from "@/components/api/instance";
+import { requestPublic } from "@/components/api/request";
+import { useResource } from "@/components/api/use-resource";
+import { Button } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { CodeLine } from "@/components/ui/code-line";
+import { Loaded } from "@/components/ui/loaded";
+import { dollars, Money } from "@/components/ui/money";
+import { toast, toastError } from "@/components/ui/toast";
+import type { NetworkView } from "@/lib/features/instance/views";
+import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
+import { keyPath } from "./use-keys";
+import { WithdrawDialog } from "./withdraw-dialog";
+
+const FAUCET_DOLLARS = "10";
+
+export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): ReactNode {
+  const { local, networks } = useInstance();
+  const balance = useResource<BalanceView>(`${keyPath(meteredKey.id)}/balance`, { live: true });
+  const [withdrawing, setWithdrawing] = useState(false);
+  const { address } = meteredKey.wallets.evm;
+  const takesDeposits = meteredKey.status !== "revoked";
+  const symbols = new Set(networks.flatMap(({ tokens }) => tokens.map(({ symbol }) => symbol)));
+  const withdraw = (
+    <Button
+      size="sm"
+      icon={ArrowUpRight}
+      disabled={!balance.data?.totalBalance}
+      onClick={() => setWithdrawing(true)}
+    >
+      Withdraw
+    </Button>
+  );
+  return (
+    <Card title="Wallet" actions={withdraw}>
+      <Loaded query={balance}>
+        {({ totalBalance, balances }) => (
+          <div>
+            <p className="text-3xl font-semibold tracking-tight">
+              <span className="sr-only">Total balance </span>
+              <Money usd={totalBalance} />
+            </p>
+            <ul aria-label="Balances" className="mt-2 divide-y text-[13px]">
+              {networks.map((network) => (
+                <li key={network.id} className="flex min-h-11 items-center gap-3 py-1">
+                  <span className="mr-auto">{network.label}</span>
+                  <NetworkBalance funds={balances[network.name]} />
+                  {local && takesDeposits && <FaucetButton network={network} address={address} />}
+                </li>
+              ))}
+            </ul>
+          </div>
+        )}
+      </Loaded>
+      {takesDeposits && (
+        <div>
+          <CodeLine label="Deposit address" text={address} />
+          <p className="mt-1.5 text-xs text-muted">
+            {local
+              ? "Never send real funds here."
+              : `Send only ${[...symbols].join(" or ")}, on a network above.`}{" "}
+            The wallet needs no gas.
+          </p>
+        </div>
+      )}
+      {withdrawing && balance.data && (
+        <WithdrawDialog
+          meteredKey={meteredKey}
+          balances={balance.data.balances}
+          onClose={() => setWithdrawing(false)}
+        />
+      )}
+    </Card>
+  );
+}
+
+function NetworkBalance({ funds }: { funds: BalanceView["balances"][string] | undefined }): ReactNode {
+  if (!funds) return <span className="text-muted">Unknown</span>;
+  return (
+    <span className="text-right font-medium">
+      <Money usd={funds.balance} />
+      {funds.held > 0 && (
+        <span className="block text-xs font-normal text-warning">{dollars(funds.held)} held</span>
+      )}
+    </span>
+  );
+}
+
+function FaucetButton({ network, address }: { network: NetworkView; address: string }): ReactNode {
+  const faucet = useMutation({
+    mutationFn: () =>
+      requestPublic("POST", "/v1/faucet", { network: network.id, address, amount: FAUCET_DOLLARS }),
+    onSuccess: () => toast(`Added $${FAUCET_DOLLARS} of test money on ${network.label}`),
+    onError: toastError,
+  });
+  return (
+    <Button
+      size="sm"
+      icon={Droplet}
+      busy={faucet.isPending}
+      aria-label={`Add $${FAUCET_DOLLARS} of test money on ${network.label}`}
+      onClick={() => faucet.mutate()}
+    >
+      Add ${FAUCET_DOLLARS}
+    </Button>
+  );
+}

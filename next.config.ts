@@ -1,0 +1,26 @@
+import type { NextConfig } from "next";
+
+const PAGE_HEADERS = [
+  // A framed dashboard could be clickjacked into moving money.
+  {
+    key: "Content-Security-Policy",
+    value: "frame-ancestors 'none'; base-uri 'none'; object-src 'none'; form-action 'self'",
+  },
+  { key: "X-Frame-Options", value: "DENY" },
+  { key: "X-Content-Type-Options", value: "nosniff" },
+  { key: "Referrer-Policy", value: "same-origin" },
+];
+
+const config: NextConfig = {
+  poweredByHeader: false,
+  agentRules: false,
+  typescript: {
+    // The type checker runs as a step of its own, which keeps the first start quick.
+    ignoreBuildErrors: true,
+    // Next rewrites the tsconfig that it is given, unless that file extends another.
+    tsconfigPath: "app/tsconfig.json",
+  },
+  headers: async () => [{ source: "/:path*", headers: PAGE_HEADERS }],
+};
+
+export default config;
