@@ -9,6 +9,8 @@ export type EndpointDraft = {
   path: string;
   usdPrice: string;
   description: string;
+  /** Set over HTTP. The editor carries it along, so that saving a price does not drop it. */
+  settle?: EndpointView["settle"];
 };
 
 export type EndpointBody = Omit<EndpointView, "usdPrice"> & { usdPrice: string };
@@ -20,8 +22,9 @@ export function endpointDraft({
   path = "",
   usdPrice = 0.01,
   description = "",
+  settle,
 }: Partial<EndpointView> = {}): EndpointDraft {
-  return { key: ++lastKey, method, path, usdPrice: toDecimal(usdPrice), description };
+  return { key: ++lastKey, method, path, usdPrice: toDecimal(usdPrice), description, settle };
 }
 
 export function checkEndpoints(drafts: EndpointDraft[]): FieldErrors {
@@ -37,10 +40,11 @@ export function checkEndpoints(drafts: EndpointDraft[]): FieldErrors {
 }
 
 export function endpointsBody(drafts: EndpointDraft[]): EndpointBody[] {
-  return drafts.map(({ method, path, usdPrice, description }) => ({
+  return drafts.map(({ method, path, usdPrice, description, settle }) => ({
     method,
     path: path.trim(),
     usdPrice: toDecimal(usdPrice),
     description: description.trim() || undefined,
+    settle,
   }));
 }

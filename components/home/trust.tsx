@@ -3,7 +3,8 @@ import type { ReactNode } from "react";
 const POINTS = {
   "Keys are custodial":
     "This server holds the wallet behind each metered key, so whoever runs it can take those funds. Deposit what you plan to spend.",
-  "Earnings are not": "A payment goes from the buyer to the seller’s own wallet. Meterlock never holds it.",
+  "Earnings are yours at once":
+    "A payment goes from the buyer to the seller’s own wallet. Meterlock never holds it.",
   "Traffic passes through":
     "Whoever runs this server can read proxied requests, their answers and your secret origin headers.",
   "Nothing is audited": "Neither the server nor its contracts have had a security audit.",

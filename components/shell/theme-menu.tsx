@@ -1,6 +1,6 @@
 "use client";
 
-import { Monitor, Moon, Sun, SunMoon } from "lucide-react";
+import { Contrast, Monitor, Moon, Sun } from "lucide-react";
 import type { ReactNode } from "react";
 import { IconButton } from "@/components/ui/button";
 import { Menu, MenuChoices } from "@/components/ui/menu";
@@ -14,7 +14,7 @@ const THEMES = [
 
 export function ThemeMenu(): ReactNode {
   return (
-    <Menu trigger={<IconButton icon={SunMoon} label="Theme" />}>
+    <Menu trigger={<IconButton icon={Contrast} label="Theme" />}>
       <ThemeChoices />
     </Menu>
   );

@@ -10,7 +10,6 @@ import {
   type TypedDataDefinition,
 } from "viem";
 import { privateKeyToAccount, type PrivateKeyAccount } from "viem/accounts";
-import { fetchDemo } from "@/components/api/demo";
 
 const CONNECTED_KEY = "meterlock.demo-wallet";
 
@@ -18,13 +17,16 @@ type Listener = (value: unknown) => void;
 type Request = { method: string; params?: unknown[] };
 
 /** An EIP-1193 wallet over the local mode's demo key. It signs whatever it is asked to, with no prompt. */
-export function createDemoProvider(chains: readonly [Chain, ...Chain[]]): EIP1193Provider {
+export function createDemoProvider(
+  chains: readonly [Chain, ...Chain[]],
+  loadKey: () => Promise<Hex>,
+): EIP1193Provider {
   const chainListeners = new Set<Listener>();
   let chain = chains[0];
   let loaded: PrivateKeyAccount | undefined;
 
   async function account(): Promise<PrivateKeyAccount> {
-    loaded ??= privateKeyToAccount((await fetchDemo()).wallet.privateKey);
+    loaded ??= privateKeyToAccount(await loadKey());
     return loaded;
   }
 

@@ -1,5 +1,6 @@
 import { defineChain, type Chain } from "viem";
 import { createConfig, http, injected, unstable_connector, type Config } from "wagmi";
+import { fetchDemo } from "@/components/api/demo";
 import type { Instance } from "@/components/api/instance";
 import type { NetworkView } from "@/lib/features/instance/views";
 import { createDemoProvider } from "./demo-provider";
@@ -24,7 +25,8 @@ function toChain(network: NetworkView): Chain {
 export function createWagmiConfig({ local, networks }: Instance): Config {
   const [first, ...others] = networks;
   const chains = [toChain(first), ...others.map(toChain)] as const;
-  const demoWallet = { id: DEMO_WALLET_ID, name: "Demo wallet", provider: createDemoProvider(chains) };
+  const provider = createDemoProvider(chains, async () => (await fetchDemo()).wallet.privateKey);
+  const demoWallet = { id: DEMO_WALLET_ID, name: "Demo wallet", provider };
   return createConfig({
     chains,
     connectors: local ? [injected(), injected({ target: demoWallet })] : [injected()],
