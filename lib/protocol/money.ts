@@ -11,7 +11,9 @@ export class InvalidAmountError extends Error {
 
 /** Reads a decimal amount as base units. An amount finer than `decimals` is refused, never rounded. */
 export function parseAmount(input: string | number, decimals: number): bigint {
-  const text = String(input).trim().replace(/^\$\s*/, "");
+  const text = String(input)
+    .trim()
+    .replace(/^\$\s*/, "");
   const shown = JSON.stringify(String(input).slice(0, 40));
   if (text.startsWith("-")) throw new InvalidAmountError(`${shown} is negative; use 0 or more`);
 

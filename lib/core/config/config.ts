@@ -48,6 +48,8 @@ export type Config = {
   };
   /** Addresses, in CIDR form, whose `X-Forwarded-For` is believed. */
   trustedProxies: string[];
+  /** For each client address, averaged over ten seconds. */
+  requestsPerSecond: number;
   /** How long a request waits for the chain before it answers that the outcome is not known yet. */
   settleWaitMs: number;
   logLevel: string;

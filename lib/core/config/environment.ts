@@ -17,6 +17,7 @@ export type Environment = {
   configFile: string | undefined;
   allowedRanges: string[];
   trustedProxies: string[];
+  requestsPerSecond: number | undefined;
   settleWaitMs: number;
   logLevel: string;
 };
@@ -37,6 +38,7 @@ const variables = z.object({
   METERLOCK_CONFIG: z.string().optional(),
   METERLOCK_ALLOW_PRIVATE: ranges,
   METERLOCK_TRUSTED_PROXIES: ranges,
+  METERLOCK_RATE_LIMIT: z.coerce.number("expected requests per second").int().min(1).optional(),
   METERLOCK_SETTLE_WAIT: z.coerce.number("expected seconds").min(0.5).max(300).default(45),
   METERLOCK_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
 });
@@ -57,6 +59,7 @@ export function readEnvironment(source: Record<string, string | undefined>): Env
     configFile: env.METERLOCK_CONFIG,
     allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
+    requestsPerSecond: env.METERLOCK_RATE_LIMIT,
     settleWaitMs: Math.round(env.METERLOCK_SETTLE_WAIT * 1000),
     logLevel: env.METERLOCK_LOG_LEVEL,
   };

@@ -33,7 +33,8 @@ export function localPorts(web: number): LocalPorts {
 export function localConfig(env: Environment, secrets: LocalSecrets): Config {
   const ports = localPorts(env.port);
   const databaseUrl =
-    env.databaseUrl ?? `postgres://meterlock:${secrets.databasePassword}@127.0.0.1:${ports.postgres}/meterlock`;
+    env.databaseUrl ??
+    `postgres://meterlock:${secrets.databasePassword}@127.0.0.1:${ports.postgres}/meterlock`;
   const networks = LOCAL_CHAINS.map((chain, i): NetworkConfig => {
     const rpcUrl = `http://127.0.0.1:${ports.chains[i]}`;
     return {
@@ -66,6 +67,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       closedPorts: [Number(new URL(databaseUrl).port || 5432), ...ports.chains],
     },
     trustedProxies: env.trustedProxies,
+    requestsPerSecond: env.requestsPerSecond ?? 20_000,
     settleWaitMs: env.settleWaitMs,
     logLevel: env.logLevel,
     local: { demoKey: secrets.demoKey, demoApiUrl: `http://127.0.0.1:${ports.demoApi}` },

@@ -1,0 +1,84 @@
+import { and, eq, gt, isNull } from "drizzle-orm";
+import type { Address } from "viem";
+import type { Core } from "../core";
+import { isStale, NOW } from "../db/columns";
+import { ApiError } from "../http/errors";
+import { bearerToken, header, type Incoming } from "../http/message";
+import type { Guard } from "../http/route";
+import { hashCredential, isCredential } from "../vault/credential";
+import { serviceKeys, sessions } from "./tables";
+
+export type Account = {
+  address: Address;
+  /** Only a session carries admin rights. */
+  admin: boolean;
+  /** The id of the session or service key that the request came with. */
+  credentialId: string;
+  via: "session" | "service_key";
+};
+
+/** A signed-in wallet, or one of its service keys. Credentials are read on every request, never cached. */
+export const account: Guard<Account> = { access: "account", authenticate };
+
+/** A signed-in wallet only: for what a leaked service key must not be able to do. */
+export const session: Guard<Account> = {
+  access: "session",
+  authenticate: async (core, request) => {
+    const caller = await authenticate(core, request);
+    if (caller.via === "session") return caller;
+    throw new ApiError(403, "session_required", "A service key cannot do this. Sign in with your wallet.");
+  },
+};
+
+export const admin: Guard<Account> = {
+  access: "admin",
+  authenticate: async (core, request) => {
+    const caller = await session.authenticate(core, request);
+    if (caller.admin) return caller;
+    throw new ApiError(403, "admin_required", "Only the wallets in METERLOCK_ADMINS can do this.");
+  },
+};
+
+async function authenticate(core: Core, { headers }: Incoming): Promise<Account> {
+  const secret = bearerToken(headers) ?? header(headers, "x-service-key") ?? "";
+  const found = isCredential("session", secret)
+    ? await findSession(core, secret)
+    : isCredential("serviceKey", secret) && (await findServiceKey(core, secret));
+  if (found) return found;
+  const cause = secret ? "The token or key is unknown, expired or revoked." : "This route needs an account.";
+  throw new ApiError(
+    401,
+    "unauthorized",
+    `${cause} Send a Bearer token from /v1/auth/login, or X-Service-Key: sk_live_….`,
+    {
+      headers: { "www-authenticate": "Bearer" },
+    },
+  );
+}
+
+async function findSession({ db, config }: Core, secret: string): Promise<Account | undefined> {
+  const [row] = await db
+    .select()
+    .from(sessions)
+    .where(and(eq(sessions.tokenHash, hashCredential(secret)), gt(sessions.expiresAt, NOW)));
+  if (!row) return undefined;
+  if (isStale(row.lastUsedAt))
+    await db.update(sessions).set({ lastUsedAt: NOW }).where(eq(sessions.id, row.id));
+  return {
+    address: row.account,
+    admin: config.admins.includes(row.account),
+    credentialId: row.id,
+    via: "session",
+  };
+}
+
+async function findServiceKey({ db }: Core, secret: string): Promise<Account | undefined> {
+  const [row] = await db
+    .select()
+    .from(serviceKeys)
+    .where(and(eq(serviceKeys.secretHash, hashCredential(secret)), isNull(serviceKeys.revokedAt)));
+  if (!row) return undefined;
+  if (isStale(row.lastUsedAt))
+    await db.update(serviceKeys).set({ lastUsedAt: NOW }).where(eq(serviceKeys.id, row.id));
+  return { address: row.account, admin: false, credentialId: row.id, via: "service_key" };
+}

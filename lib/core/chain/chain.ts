@@ -1,0 +1,32 @@
+import { type Address, createPublicClient, custom, type PublicClient } from "viem";
+import type { NetworkConfig } from "../config/config";
+import { MULTICALL3 } from "../config/local";
+import type { Db } from "../db/connect";
+import type { Signals } from "../db/signals";
+import type { Log } from "../log";
+import { createRpc, type Rpc } from "./rpc";
+
+/** One EVM network, with what its relayer, watcher and rail need. */
+export type Chain = {
+  network: NetworkConfig;
+  rpc: Rpc;
+  /** For reads off the hot path. */
+  client: PublicClient;
+  multicall: Address;
+  /** The pool for background work, so that a burst of requests cannot hold up settlement. */
+  db: Db;
+  signals: Signals;
+  log: Log;
+  close: () => Promise<void>;
+};
+
+export function connectChain(network: NetworkConfig, db: Db, signals: Signals, log: Log): Chain {
+  const { rpc, close } = createRpc(network.id, network.rpcUrl);
+  // With CCIP read on, any contract could make this process fetch a URL of its choosing.
+  const client = createPublicClient({
+    transport: custom({ request: rpc }, { retryCount: 0 }),
+    ccipRead: false,
+  });
+  const multicall = network.contracts.multicall3 ?? MULTICALL3;
+  return { network, rpc, client, multicall, db, signals, log: log.child({ network: network.id }), close };
+}

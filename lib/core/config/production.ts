@@ -1,0 +1,97 @@
+import { readFileSync } from "node:fs";
+import { getAddress, type Hex, isAddress } from "viem";
+import { z } from "zod";
+import type { Config } from "./config";
+import { ConfigError, type Environment } from "./environment";
+import { MULTICALL3 } from "./local";
+import { key32 } from "./local-secrets";
+
+const address = z
+  .string()
+  .refine(isAddress, "expected an address with a right checksum")
+  .transform((text) => getAddress(text));
+const httpUrl = z.url({ protocol: /^https?$/ });
+
+const token = z.strictObject({
+  symbol: z.string(),
+  address,
+  decimals: z.int().min(0).max(18),
+  domain: z.strictObject({ name: z.string(), version: z.string() }),
+});
+
+const network = z
+  .strictObject({
+    chainId: z.int().positive(),
+    name: z.string().toLowerCase(),
+    label: z.string().optional(),
+    rpcUrl: httpUrl,
+    publicRpcUrl: httpUrl.nullable().default(null),
+    blockTimeMs: z.int().positive(),
+    confirmations: z.int().min(0),
+    tokens: z.tuple([token], token),
+    contracts: z.record(z.string(), address).default({}),
+  })
+  .transform((entry) => ({
+    ...entry,
+    id: `eip155:${entry.chainId}`,
+    label: entry.label ?? entry.name,
+    local: false,
+    contracts: { multicall3: MULTICALL3, ...entry.contracts } as const,
+  }));
+
+const configFile = z.strictObject({ networks: z.array(network).min(1) });
+
+type Variables = Record<string, string | undefined>;
+
+export function productionConfig(env: Environment, path: string, source: Variables): Config {
+  if (!env.databaseUrl) throw new ConfigError("DATABASE_URL is required with METERLOCK_CONFIG.");
+  const parsed = configFile.safeParse(readJsonFile(path));
+  if (!parsed.success) throw new ConfigError(`${path}:\n${z.prettifyError(parsed.error)}`);
+  return {
+    port: env.port,
+    host: source.METERLOCK_HOST || "0.0.0.0",
+    origin: env.origin,
+    databaseUrl: env.databaseUrl,
+    admins: env.admins,
+    masterKeys: readKeys(source, "METERLOCK_MASTER_KEY"),
+    relayerKey: readKeys(source, "METERLOCK_RELAYER_KEY")[0],
+    networks: parsed.data.networks,
+    egress: {
+      allowedRanges: env.allowedRanges,
+      closedPorts: [Number(new URL(env.databaseUrl).port || 5432)],
+    },
+    trustedProxies: env.trustedProxies,
+    requestsPerSecond: env.requestsPerSecond ?? 300,
+    settleWaitMs: env.settleWaitMs,
+    logLevel: env.logLevel,
+    local: null,
+  };
+}
+
+function readText(path: string): string {
+  try {
+    return readFileSync(path, "utf8").trim();
+  } catch (error) {
+    throw new ConfigError(`${path} cannot be read (${(error as NodeJS.ErrnoException).code}).`);
+  }
+}
+
+function readJsonFile(path: string): unknown {
+  const text = readText(path);
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's own message quotes the file, and the file may hold RPC keys.
+    throw new ConfigError(`${path} is not valid JSON.`);
+  }
+}
+
+/** Keys come from the variable `name`, or from the file that `name_FILE` points at. */
+function readKeys(source: Variables, name: string): [Hex, ...Hex[]] {
+  const file = source[`${name}_FILE`];
+  const text = source[name] || (file && readText(file));
+  if (!text) throw new ConfigError(`${name} or ${name}_FILE is required with METERLOCK_CONFIG.`);
+  const keys = z.tuple([key32], key32).safeParse(text.trim().split(/[\s,]+/));
+  if (!keys.success) throw new ConfigError(`${name}: expected 0x and 64 hex digits.`);
+  return keys.data;
+}

@@ -1,0 +1,79 @@
+import { privateKeyToAccount } from "viem/accounts";
+import type { Loop } from "./async/loop";
+import { type Chain, connectChain } from "./chain/chain";
+import type { Config } from "./config/config";
+import { type Connection, connect, type Db } from "./db/connect";
+import { createSignals, type Signals } from "./db/signals";
+import { createEgress, type Egress } from "./egress/egress";
+import { createLog, type Log } from "./log";
+import { createEvmRail } from "./rails/evm/rail";
+import type { Rail } from "./rails/rail";
+import { createRelayer, type Relayer } from "./relayer/relayer";
+import { createVault, type Vault } from "./vault/vault";
+import { createWatcher, type Watcher } from "./watcher/watcher";
+
+export type EvmNetwork = { chain: Chain; relayer: Relayer; watcher: Watcher };
+
+/** The parts that do I/O. Every feature function takes this first. */
+export type Core = {
+  config: Config;
+  log: Log;
+  db: Db;
+  /** A second pool, for work that requests wait on and so must not queue behind them. */
+  background: Connection;
+  signals: Signals;
+  vault: Vault;
+  egress: Egress;
+  rails: Rail[];
+  /** For features that call contracts, and so exist on EVM networks only. */
+  evm: EvmNetwork[];
+  /** The running background loops by name. `/health` reports on them and `close` stops them. */
+  loops: Map<string, Loop>;
+  close: () => Promise<void>;
+};
+
+/** Connects the parts. Nothing is sent or watched until `startChains`. */
+export function createCore(config: Config): Core {
+  const log = createLog(config.logLevel);
+  const requests = connect(config.databaseUrl, 12, log);
+  const background = connect(config.databaseUrl, 8 + 3 * config.networks.length, log);
+  const signals = createSignals(config.databaseUrl, log);
+  const egress = createEgress(config.egress);
+  const account = privateKeyToAccount(config.relayerKey);
+  const loops = new Map<string, Loop>();
+
+  const evm = config.networks.map((network) => {
+    const chain = connectChain(network, background.db, signals, log);
+    const watcher = createWatcher(chain);
+    return { chain, watcher, relayer: createRelayer({ chain, account }, watcher) };
+  });
+
+  return {
+    config,
+    log,
+    db: requests.db,
+    background,
+    signals,
+    vault: createVault(config.masterKeys),
+    egress,
+    rails: evm.map(({ chain, relayer, watcher }) => createEvmRail(chain, relayer, watcher)),
+    evm,
+    loops,
+    close: async () => {
+      await Promise.all([...loops.values()].map((loop) => loop.stop()));
+      await Promise.all([egress.close(), signals.close(), ...evm.map(({ chain }) => chain.close())]);
+      await Promise.all([requests.pool.end(), background.pool.end()]);
+    },
+  };
+}
+
+export async function startChains({ evm, loops }: Core): Promise<void> {
+  for (const { chain, watcher, relayer } of evm) {
+    loops.set(`watcher ${chain.network.id}`, await watcher.start());
+    loops.set(`relayer ${chain.network.id}`, relayer.start());
+  }
+}
+
+export function findEvm({ evm }: Core, rail: Rail): EvmNetwork | undefined {
+  return evm.find(({ chain }) => chain.network === rail.network);
+}

@@ -1,0 +1,13 @@
+import type { AuditCheck } from "./audit/check";
+import type { Core } from "./core";
+import type { Route } from "./http/route";
+import type { Task } from "./jobs";
+
+/** What a feature adds to an instance. */
+export type Feature = {
+  routes: Route[];
+  /** Runs before the chains are watched, so that its listeners miss nothing. */
+  start?: (core: Core) => void;
+  tasks?: Task<Core>[];
+  checks?: AuditCheck[];
+};

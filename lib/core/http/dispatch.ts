@@ -1,0 +1,56 @@
+import type { Core } from "../core";
+import { CORS_HEADERS, isPreflight, preflightReply } from "./cors";
+import { ApiError, ERROR_HEADER, errorReply, toApiError } from "./errors";
+import type { Incoming, Reply } from "./message";
+import { limitRequest } from "./rate-limit";
+import { decodeParams, type Match } from "./router";
+
+/** Answers a request from the routes that fit its path. It never throws. */
+export async function dispatch(core: Core, request: Incoming, matches: Match[]): Promise<Reply> {
+  const startedAt = performance.now();
+  const method = request.method === "HEAD" ? "GET" : request.method;
+  const match = matches.find(({ route }) => route.method === method || route.method === "ANY");
+  const cors = matches.some(({ route }) => route.cors);
+
+  let reply: Reply;
+  try {
+    await limitRequest(core, request.clientIp, match?.route.rate ?? "normal");
+    if (cors && isPreflight(request)) reply = preflightReply(request);
+    else if (match) reply = await match.route.run(core, request, decodeParams(match));
+    else throw noRoute(request, matches);
+  } catch (error) {
+    reply = (match?.route.formatError ?? errorReply)(toApiError(error, core.log, request.id), request.id);
+  }
+
+  // The pattern is logged rather than the path, which may hold a key or a token.
+  const route = matches[0]?.route.path;
+  core.log[route === "/health" ? "debug" : "info"](
+    {
+      requestId: request.id,
+      method: request.method,
+      route,
+      status: reply.status,
+      error: reply.headers[ERROR_HEADER],
+      ms: Math.round(performance.now() - startedAt),
+    },
+    "request",
+  );
+  return {
+    ...reply,
+    headers: {
+      "x-request-id": request.id,
+      "x-content-type-options": "nosniff",
+      ...reply.headers,
+      ...(cors && CORS_HEADERS),
+    },
+  };
+}
+
+function noRoute({ method }: Incoming, matches: Match[]): ApiError {
+  if (matches.length === 0)
+    return new ApiError(404, "not_found", "There is no such route. /openapi.json lists them all.");
+  const allow = matches.map(({ route }) => route.method).join(", ");
+  return new ApiError(405, "method_not_allowed", `This route takes ${allow}, not ${method}.`, {
+    headers: { allow },
+  });
+}

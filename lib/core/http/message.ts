@@ -1,0 +1,46 @@
+import type { Readable } from "node:stream";
+
+/** Names are in lower case. */
+export type HeaderMap = Record<string, string | string[] | undefined>;
+
+/**
+ * A request as it arrived. Handlers take this rather than a fetch `Request`,
+ * which rewrites paths, drops some bodies and costs several times a signature check.
+ */
+export type Incoming = {
+  id: string;
+  method: string;
+  /** Not decoded or normalised. */
+  path: string;
+  /** With its `?`, or empty. */
+  search: string;
+  headers: HeaderMap;
+  body: Readable;
+  clientIp: string;
+  /** Aborts when the caller hangs up. */
+  signal: AbortSignal;
+};
+
+export type Reply = { status: number; headers: HeaderMap; body: string | Buffer | Readable };
+
+export function header(headers: HeaderMap, name: string): string | undefined {
+  const value = headers[name];
+  return Array.isArray(value) ? value.join(", ") : value;
+}
+
+export function bearerToken(headers: HeaderMap): string | undefined {
+  return /^Bearer\s+(\S+)$/i.exec(header(headers, "authorization") ?? "")?.[1];
+}
+
+export function json(value: unknown, status = 200, headers: HeaderMap = {}): Reply {
+  return {
+    status,
+    headers: { "content-type": "application/json; charset=utf-8", "cache-control": "no-store", ...headers },
+    body: JSON.stringify(value),
+  };
+}
+
+/** Lets go of a body that will not be sent on. */
+export function discard({ body }: Pick<Reply, "body">): void {
+  if (typeof body !== "string" && !Buffer.isBuffer(body)) body.destroy();
+}

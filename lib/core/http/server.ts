@@ -1,0 +1,101 @@
+import { randomUUID } from "node:crypto";
+import {
+  createServer,
+  type IncomingMessage,
+  type RequestListener,
+  type Server,
+  type ServerResponse,
+  STATUS_CODES,
+} from "node:http";
+import { type Duplex, pipeline } from "node:stream";
+import type { Core } from "../core";
+import { inRanges } from "../egress/policy";
+import { dispatch } from "./dispatch";
+import { ApiError, ERROR_HEADER, errorReply } from "./errors";
+import { discard, header, type Incoming, type Reply } from "./message";
+import type { Route } from "./route";
+import { createRouter } from "./router";
+
+const MAX_HEADER_BYTES = 64 * 1024;
+/** Closing at once on an unread body would reset the connection before the caller has read our answer. */
+const DRAIN_MS = 5000;
+
+/** Answers the routes, and hands every other path to `pages`. */
+export function createHttpServer(core: Core, routes: Route[], pages: RequestListener | null): Server {
+  const find = createRouter(routes);
+  const apiRoots = new Set(routes.map((route) => route.path.split("/")[1]));
+
+  const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: 65_000 }, (req, res) => {
+    const [path = "/"] = (req.url ?? "/").split("?", 1);
+    if (pages && !apiRoots.has(path.split("/", 2)[1])) return pages(req, res);
+    dispatch(core, toIncoming(core, req, res, path), find(path))
+      .then((reply) => send(req, res, reply))
+      .catch((error: unknown) => {
+        core.log.error({ err: error }, "the answer could not be written");
+        res.destroy();
+      });
+  });
+  return server.on("clientError", answerUnreadable);
+}
+
+function toIncoming(core: Core, req: IncomingMessage, res: ServerResponse, path: string): Incoming {
+  const hangUp = new AbortController();
+  res.once("close", () => res.writableFinished || hangUp.abort());
+  return {
+    id: randomUUID(),
+    method: req.method ?? "GET",
+    path,
+    search: req.url?.slice(path.length) ?? "",
+    headers: req.headers,
+    body: req,
+    clientIp: clientIp(req, core.config.trustedProxies),
+    signal: hangUp.signal,
+  };
+}
+
+/** The nearest address that is not one of the operator's own proxies. */
+function clientIp(req: IncomingMessage, trustedProxies: string[]): string {
+  const peer = req.socket.remoteAddress ?? "";
+  if (trustedProxies.length === 0) return peer;
+  const hops = [...(header(req.headers, "x-forwarded-for")?.split(",") ?? []), peer].map((hop) => hop.trim());
+  return hops.findLast((hop) => !inRanges(hop, trustedProxies)) ?? peer;
+}
+
+function send(req: IncomingMessage, res: ServerResponse, { status, headers, body }: Reply): void {
+  if (res.destroyed) return discard({ body });
+  res.once("finish", () => {
+    if (req.complete) return;
+    req.removeAllListeners("readable").resume();
+    setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();
+  });
+  res.statusCode = status;
+  for (const [name, value] of Object.entries(headers)) if (value !== undefined) res.setHeader(name, value);
+  if (typeof body === "string" || Buffer.isBuffer(body)) return void res.end(body);
+  if (body.readableLength === 0) res.flushHeaders();
+  // A failure on either side closes both, so the caller sees a cut-off body as cut off.
+  pipeline(body, res, () => {});
+}
+
+function answerUnreadable(error: NodeJS.ErrnoException, socket: Duplex): void {
+  if (socket.writableEnded) return;
+  const answering = (socket as { _httpMessage?: ServerResponse })._httpMessage?.headersSent;
+  if (!socket.writable || answering || !error.code?.startsWith("HPE_")) return void socket.destroy();
+  const refusal =
+    error.code === "HPE_HEADER_OVERFLOW"
+      ? new ApiError(
+          431,
+          "header_too_large",
+          `The headers are larger than the limit of ${MAX_HEADER_BYTES / 1024} KiB.`,
+        )
+      : new ApiError(400, "invalid_http", `The request is not valid HTTP (${error.code}).`);
+  const body = String(errorReply(refusal, randomUUID()).body);
+  const head = [
+    `HTTP/1.1 ${refusal.status} ${STATUS_CODES[refusal.status]}`,
+    "connection: close",
+    "content-type: application/json",
+    `content-length: ${Buffer.byteLength(body)}`,
+    `${ERROR_HEADER}: ${refusal.code}`,
+  ];
+  socket.end(`${head.join("\r\n")}\r\n\r\n${body}`);
+  setTimeout(() => socket.destroy(), DRAIN_MS).unref();
+}

@@ -1,0 +1,20 @@
+import type { Core } from "../core";
+import { invalidRequest } from "../http/errors";
+import type { Rail } from "./rail";
+
+/** By CAIP-2 id or x402 v1 name, in any letter case. */
+export function findRail({ rails }: Core, network: string): Rail | undefined {
+  const wanted = network.trim().toLowerCase();
+  return rails.find((rail) => rail.network.id.toLowerCase() === wanted || rail.network.name === wanted);
+}
+
+export function describeNetworks({ rails }: Core): string {
+  return rails.map(({ network }) => `${network.name} (${network.id})`).join(", ");
+}
+
+export function requireRail(core: Core, network: string): Rail {
+  const rail = findRail(core, network);
+  if (rail) return rail;
+  const message = `${JSON.stringify(network)} is not a network of this instance; use ${describeNetworks(core)}`;
+  throw invalidRequest({ path: "network", message });
+}

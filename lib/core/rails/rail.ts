@@ -1,0 +1,90 @@
+import type { NetworkConfig, TokenConfig } from "../config/config";
+import type { Db } from "../db/connect";
+import type { Funds } from "../ledger/ledger";
+
+/** What a payment must do. Addresses are in the rail's canonical spelling. */
+export type Terms = { token: TokenConfig; payTo: string; amount: bigint };
+
+/** A chain honours each of these at most once. */
+export type AuthorizationId = { asset: string; payer: string; nonce: string };
+
+/** A signed payment that fits its terms. Its signature and funds are not checked until `verify`. */
+export type Authorization = AuthorizationId &
+  Terms & {
+    /** Unix seconds. */
+    validBefore: bigint;
+    /** Equal for two presentations of the very same signed payment. */
+    fingerprint: string;
+    /** Throws `PaymentRefusedError` unless the payment would go through now. */
+    verify: () => Promise<Verified>;
+  };
+
+export type Verified = {
+  funds: Funds;
+  /** Queues the transfer, if `tx` commits, and returns the submission's id. */
+  submit: (tx: Db) => Promise<string>;
+};
+
+/** A payment not signed yet, so that it can be recorded and held first. */
+export type Draft = AuthorizationId & {
+  validBefore: bigint;
+  /** Gives the x402 `payload`. */
+  sign: (walletSecret: string) => unknown;
+};
+
+/** The chain has used up an authorization. */
+export type Use = AuthorizationId & {
+  transaction: string;
+  block: number;
+  /** What it moved; `null` if it was cancelled. A payer can sign different transfers under one nonce. */
+  transfer: { to: string; amount: bigint } | null;
+};
+
+export type Submission = { id: string; transaction: string | null; failure: string | null };
+
+/** Both run in the transaction that moves the network's cursor. */
+export type RailListener = {
+  /** All uses up to a confirmed block. From then on nothing with `validBefore <= timestamp` can be used. */
+  confirmed: (tx: Db, uses: Use[], block: { number: number; timestamp: number }) => Promise<void>;
+  /** Uses reported above `block` have left the chain. */
+  rewind: (tx: Db, block: number) => Promise<void>;
+};
+
+/** Payments on one network. Features use only this, so they work on any family of chains. */
+export type Rail = {
+  network: NetworkConfig;
+  /** Networks of one family share a wallet. */
+  family: "evm";
+  /** The accounts that pay for settlement. */
+  signers: string[];
+  /** Throws `InvalidAddressError` for an address that cannot receive payments here. */
+  parseRecipient: (text: string) => string;
+  findToken: (asset: string) => TokenConfig | undefined;
+  /** The `extra` of an offer in this token. */
+  offerExtra: (token: TokenConfig) => Record<string, unknown>;
+  /** Whether an offer with this `extra` asks for a kind of payment that this rail makes and takes. */
+  supportsExtra: (extra: Record<string, unknown>) => boolean;
+  /** Throws `PaymentRefusedError` if the payload is malformed or does not fit the terms. */
+  readPayment: (payload: unknown, terms: Terms) => Authorization;
+  createWallet: () => { address: string; secret: string };
+  draft: (payer: string, terms: Terms, lifetimeSeconds: number) => Draft;
+  balance: (token: TokenConfig, owner: string) => Promise<Funds>;
+  submissions: (db: Db, ids: string[]) => Promise<Submission[]>;
+  /** Raised when submissions may have changed, and when listeners have been told of new blocks. */
+  signals: { submissions: string; confirmed: string };
+  listen: (listener: RailListener) => void;
+  /** Waits, briefly, until listeners have been told of this block. */
+  reach: (block: number) => Promise<void>;
+  /** Looks back for one authorization's use after `block`. `unconfirmed` is a use too recent to be believed. */
+  findUse: (id: AuthorizationId, block: number) => Promise<Use | "unused" | "unconfirmed">;
+  usesBetween: (from: number, to: number) => Promise<Use[]>;
+};
+
+export function authorizationKey({ asset, payer, nonce }: AuthorizationId): string {
+  return `${asset} ${payer} ${nonce}`;
+}
+
+/** Whether a use made the very transfer that a record promised. */
+export function fulfils(use: Use, record: { payTo: string; amount: bigint }): boolean {
+  return use.transfer?.to === record.payTo && use.transfer.amount === record.amount;
+}

@@ -1,0 +1,64 @@
+import { and, eq, inArray, type SQL } from "drizzle-orm";
+import type { RpcTransactionReceipt } from "viem";
+import type { Db } from "../db/connect";
+import { type ExpectedLog, relayerCalls, relayerTransactions } from "./tables";
+
+/** Marks a transaction mined and judges each of its calls by its own log, not by the receipt's status. */
+export async function recordReceipt(
+  tx: Db,
+  transactionId: string,
+  receipt: RpcTransactionReceipt,
+): Promise<void> {
+  await tx
+    .update(relayerTransactions)
+    .set({
+      status: "mined",
+      hash: receipt.transactionHash,
+      block: Number(receipt.blockNumber),
+      gasUsed: BigInt(receipt.gasUsed),
+      missingSince: null,
+    })
+    .where(eq(relayerTransactions.id, transactionId));
+
+  const stillSent = and(eq(relayerCalls.transactionId, transactionId), eq(relayerCalls.status, "sent"));
+  const calls = await tx
+    .select({ id: relayerCalls.id, expectedLog: relayerCalls.expectedLog })
+    .from(relayerCalls)
+    .where(stillSent);
+  const logged = new Set(receipt.logs.map(logKey));
+  const done = calls
+    .filter(
+      ({ expectedLog }) => receipt.status === "0x1" && (!expectedLog || logged.has(logKey(expectedLog))),
+    )
+    .map((call) => call.id);
+
+  await tx.update(relayerCalls).set({ status: "done" }).where(inArray(relayerCalls.id, done));
+  if (done.length === calls.length) return;
+  await tx
+    .update(relayerCalls)
+    .set(
+      calls.length > 1
+        ? { status: "queued", batchable: false, transactionId: null }
+        : { status: "failed", reason: "reverted on chain" },
+    )
+    .where(stillSent);
+}
+
+/** Makes mined transactions pending again, because the chain no longer holds them. */
+export async function reopenTransactions(tx: Db, which: SQL | undefined): Promise<void> {
+  const reopened = await tx
+    .update(relayerTransactions)
+    .set({ status: "pending", block: null, gasUsed: null })
+    .where(and(which, eq(relayerTransactions.status, "mined")))
+    .returning({ id: relayerTransactions.id });
+  const ids = reopened.map((row) => row.id);
+  if (ids.length === 0) return;
+  await tx
+    .update(relayerCalls)
+    .set({ status: "sent" })
+    .where(and(inArray(relayerCalls.transactionId, ids), eq(relayerCalls.status, "done")));
+}
+
+function logKey(log: ExpectedLog): string {
+  return [log.address, ...log.topics].join().toLowerCase();
+}

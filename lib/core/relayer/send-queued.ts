@@ -1,0 +1,88 @@
+import { and, asc, eq, inArray } from "drizzle-orm";
+import { type Hex, toHex } from "viem";
+import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
+import { RpcError } from "../chain/rpc";
+import type { Db } from "../db/connect";
+import { currentFees, nextNonce, type Sender, signAndStore, type Unsigned } from "./sender";
+import { type RelayerCall, relayerCalls } from "./tables";
+
+/** Keeps a batch under the gas cap of one transaction (2^24) and under nodes' 128 KiB size limit. */
+const MAX_BATCH_CALLS = 120;
+const MAX_BATCH_GAS = 15_000_000n;
+const MAX_SINGLES = 20;
+
+type Planned = { calls: RelayerCall[]; transaction: Unsigned };
+
+export type Sent = { raws: Hex[]; taken: number };
+
+/** Turns queued calls into stored transactions. Calls that would revert fail here and cost no gas. */
+export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
+  const queued = await tx
+    .select()
+    .from(relayerCalls)
+    .where(and(eq(relayerCalls.network, sender.chain.network.id), eq(relayerCalls.status, "queued")))
+    .orderBy(asc(relayerCalls.id))
+    .limit(MAX_BATCH_CALLS);
+  if (queued.length === 0) return { raws: [], taken: 0 };
+
+  let gas = 0n;
+  const together = queued.filter((call) => call.batchable && (gas += call.gas) <= MAX_BATCH_GAS);
+  const alone = queued.filter((call) => !call.batchable).slice(0, MAX_SINGLES);
+  const planned = together.length > 1 ? await planBatch(sender, tx, together) : [];
+  for (const call of together.length > 1 ? alone : [...together, ...alone]) {
+    planned.push(...(await planSingle(sender, tx, call)));
+  }
+
+  const raws: Hex[] = [];
+  const [fees, firstNonce] = await Promise.all([currentFees(sender), nextNonce(sender, tx)]);
+  for (const [i, { calls, transaction }] of planned.entries()) {
+    const { transactionId, raw } = await signAndStore(sender, tx, {
+      ...transaction,
+      ...fees,
+      nonce: firstNonce + i,
+    });
+    await update(tx, calls, { status: "sent", transactionId });
+    raws.push(raw);
+  }
+  return { raws, taken: together.length + alone.length };
+}
+
+async function planBatch({ chain }: Sender, tx: Db, calls: RelayerCall[]): Promise<Planned[]> {
+  const gasOf = (list: RelayerCall[]): bigint => list.reduce((sum, call) => sum + call.gas, 0n);
+  const results = await simulateCalls(chain, calls, gasOf(calls)).catch((error: unknown) => {
+    if (error instanceof RpcError && error.reverted) return [];
+    throw error;
+  });
+  const passing = calls.filter((_, i) => results[i]?.success);
+  // A neighbour may be to blame, by using up the gas, so a call is only given up after failing alone.
+  const failing = calls.filter((_, i) => !results[i]?.success);
+  await update(tx, failing, { batchable: false });
+  if (passing.length === 0) return [];
+  const transaction = {
+    to: chain.multicall,
+    data: encodeAggregate3(passing),
+    value: 0n,
+    gas: gasOf(passing),
+  };
+  return [{ calls: passing, transaction }];
+}
+
+async function planSingle({ chain, account }: Sender, tx: Db, call: RelayerCall): Promise<Planned[]> {
+  const { to, data, value, gas } = call;
+  try {
+    await chain.rpc({
+      method: "eth_call",
+      params: [{ from: account.address, to, data, value: toHex(value), gas: toHex(gas) }, "latest"],
+    });
+    return [{ calls: [call], transaction: { to, data, value, gas } }];
+  } catch (error) {
+    if (!(error instanceof RpcError && error.reverted)) throw error;
+    await update(tx, [call], { status: "failed", reason: revertReason(error.data) });
+    return [];
+  }
+}
+
+async function update(tx: Db, calls: RelayerCall[], change: Partial<RelayerCall>): Promise<void> {
+  const ids = calls.map((call) => call.id);
+  if (ids.length > 0) await tx.update(relayerCalls).set(change).where(inArray(relayerCalls.id, ids));
+}

@@ -1,0 +1,75 @@
+import { sql } from "drizzle-orm";
+import { boolean, index, jsonb, pgTable, text, unique } from "drizzle-orm/pg-core";
+import type { Address, Hex } from "viem";
+import { instant, ordinal, units } from "../db/columns";
+
+/** The log that shows a call took effect. */
+export type ExpectedLog = { address: Address; topics: Hex[] };
+
+/** Something a feature wants done on a chain. */
+export const relayerCalls = pgTable(
+  "relayer_calls",
+  {
+    id: text().primaryKey(),
+    network: text().notNull(),
+    to: text().$type<Address>().notNull(),
+    data: text().$type<Hex>().notNull(),
+    value: units("value").notNull(),
+    gas: units("gas").notNull(),
+    batchable: boolean().notNull(),
+    expectedLog: jsonb("expected_log").$type<ExpectedLog>(),
+    status: text().$type<"queued" | "sent" | "done" | "failed">().notNull(),
+    reason: text(),
+    transactionId: text("transaction_id"),
+    createdAt: instant("created_at").notNull().defaultNow(),
+  },
+  (t) => [
+    index("relayer_calls_queued")
+      .on(t.network, t.id)
+      .where(sql`${t.status} = 'queued'`),
+    index("relayer_calls_transaction").on(t.transactionId),
+  ],
+);
+
+/** One nonce of the relayer's account. */
+export const relayerTransactions = pgTable(
+  "relayer_transactions",
+  {
+    id: text().primaryKey(),
+    network: text().notNull(),
+    sender: text().$type<Address>().notNull(),
+    nonce: ordinal("nonce").notNull(),
+    /** `lost` means that a transaction we did not sign took the nonce. */
+    status: text().$type<"pending" | "mined" | "lost">().notNull(),
+    /** The attempt that was mined, or else the newest. */
+    hash: text().$type<Hex>().notNull(),
+    block: ordinal("block"),
+    gasUsed: units("gas_used"),
+    /** When the node first said that the nonce is used while having no receipt for it. */
+    missingSince: instant("missing_since"),
+    createdAt: instant("created_at").notNull().defaultNow(),
+  },
+  (t) => [
+    unique("relayer_transactions_nonce").on(t.network, t.sender, t.nonce),
+    index("relayer_transactions_pending")
+      .on(t.network)
+      .where(sql`${t.status} = 'pending'`),
+  ],
+);
+
+/** Every signed form of a transaction, stored before it is broadcast. A fee bump adds one. */
+export const relayerAttempts = pgTable(
+  "relayer_attempts",
+  {
+    hash: text().$type<Hex>().primaryKey(),
+    transactionId: text("transaction_id")
+      .notNull()
+      .references(() => relayerTransactions.id),
+    raw: text().$type<Hex>().notNull(),
+    createdAt: instant("created_at").notNull().defaultNow(),
+  },
+  (t) => [index("relayer_attempts_transaction").on(t.transactionId)],
+);
+
+export type RelayerCall = typeof relayerCalls.$inferSelect;
+export type RelayerTransaction = typeof relayerTransactions.$inferSelect;

@@ -1,0 +1,24 @@
+import { z } from "zod";
+import type { X402Version } from "./headers";
+import { PaymentRefusedError, parseOrRefuse } from "./refusal";
+
+/** A buyer's payment, with the differences between v1 and v2 removed. Only a rail can read `payload`. */
+export type Payment = { version: X402Version; scheme: string; network: string; payload: unknown };
+
+export type Receipt = { success: true; transaction: string; network: string; payer: string; amount: string };
+
+const kind = z.object({ scheme: z.string().max(100), network: z.string().max(100) });
+const payload = z.record(z.string(), z.unknown());
+const versioned = z.object({ x402Version: z.number() });
+const v1 = kind.extend({ payload });
+const v2 = z.object({ accepted: kind, payload });
+
+export function parsePayment(input: unknown): Payment {
+  const version = parseOrRefuse(versioned, input, "invalid_payload", "payment").x402Version;
+  if (version === 1) return { version, ...parseOrRefuse(v1, input, "invalid_payload", "payment") };
+  if (version === 2) {
+    const parsed = parseOrRefuse(v2, input, "invalid_payload", "payment");
+    return { version, ...parsed.accepted, payload: parsed.payload };
+  }
+  throw new PaymentRefusedError("invalid_x402_version", `x402Version is ${version}; use 1 or 2.`);
+}

@@ -1,0 +1,55 @@
+import type { z } from "zod";
+
+export type RefusalReason =
+  | "duplicate_settlement"
+  | "insufficient_funds"
+  | "invalid_exact_evm_nonce_already_used"
+  | "invalid_exact_evm_payload_authorization_valid_after"
+  | "invalid_exact_evm_payload_authorization_valid_before"
+  | "invalid_exact_evm_payload_authorization_value_mismatch"
+  | "invalid_exact_evm_payload_recipient_mismatch"
+  | "invalid_exact_evm_payload_signature"
+  | "invalid_network"
+  | "invalid_payload"
+  | "invalid_payment_requirements"
+  | "invalid_transaction_state"
+  | "invalid_x402_version"
+  | "unsupported_scheme";
+
+/** A payment that will not be taken. No money moved because of it. */
+export class PaymentRefusedError extends Error {
+  override readonly name = "PaymentRefusedError";
+  readonly reason: RefusalReason;
+
+  constructor(reason: RefusalReason, message: string) {
+    super(message);
+    this.reason = reason;
+  }
+
+  /** Whether the input could not be read, as opposed to read and turned down. */
+  get malformed(): boolean {
+    return ["invalid_payload", "invalid_payment_requirements", "invalid_x402_version"].includes(this.reason);
+  }
+}
+
+/** v1 clients check reasons against a closed list, which lacks some of v2's. */
+const V1_REASONS: Partial<Record<RefusalReason, string>> = {
+  invalid_exact_evm_nonce_already_used: "invalid_transaction_state",
+  invalid_exact_evm_payload_authorization_value_mismatch: "invalid_exact_evm_payload_authorization_value",
+};
+
+export function reasonFor(version: number, reason: RefusalReason): string {
+  return version === 1 ? (V1_REASONS[reason] ?? reason) : reason;
+}
+
+export function parseOrRefuse<T>(
+  schema: z.ZodType<T>,
+  input: unknown,
+  reason: RefusalReason,
+  name: string,
+): T {
+  const parsed = schema.safeParse(input);
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  throw new PaymentRefusedError(reason, `${[name, ...(issue?.path ?? [])].join(".")}: ${issue?.message}`);
+}

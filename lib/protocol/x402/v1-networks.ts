@@ -1,0 +1,20 @@
+/** A v1 client throws on an offer that names any other network. */
+export const V1_NETWORKS: ReadonlySet<string> = new Set([
+  "abstract",
+  "abstract-testnet",
+  "avalanche",
+  "avalanche-fuji",
+  "base",
+  "base-sepolia",
+  "educhain",
+  "iotex",
+  "peaq",
+  "polygon",
+  "polygon-amoy",
+  "sei",
+  "sei-testnet",
+  "skale-base-sepolia",
+  "solana",
+  "solana-devnet",
+  "story",
+]);
