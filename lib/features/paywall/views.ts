@@ -1,4 +1,11 @@
-export type EndpointView = { method: string; path: string; usdPrice: number; description?: string };
+export type EndpointView = {
+  method: string;
+  path: string;
+  usdPrice: number;
+  description?: string;
+  /** Overrides the API's `settle` for this route. */
+  settle?: "before" | "after";
+};
 
 export type ApiView = {
   apiId: string;

@@ -1,0 +1,81 @@
+import { parseArgs } from "node:util";
+import { ChainUnavailableError } from "@/lib/core/chain/rpc";
+import { ConfigError, readEnvironment } from "@/lib/core/config/environment";
+import { loadConfig } from "@/lib/core/config/load";
+import { isConnectionFailure } from "@/lib/core/db/connect";
+import { migrate } from "@/lib/core/db/migrate";
+import { describeError } from "@/lib/core/log";
+import { VaultError } from "@/lib/core/vault/vault";
+import { audit } from "./audit";
+import { serve } from "./serve";
+import { start } from "./supervisor/start";
+
+const USAGE = `Usage: meterlock <command>
+
+  start [--no-pages]             Run everything: the database, the local chains and the gateway
+  serve [--no-pages] [--port N]  Run the gateway alone, or one more replica of it
+  migrate                        Bring the database up to date
+  audit [--json]                 Check the records against the chains; exits 1 on a violation
+
+Settings come from the environment: see docs/configuration.md.`;
+
+class UsageError extends Error {}
+
+async function main(): Promise<number> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      "no-pages": { type: "boolean" },
+      port: { type: "string" },
+      json: { type: "boolean", default: false },
+      help: { type: "boolean", short: "h" },
+    },
+  });
+  const [command] = positionals;
+  const pages = !values["no-pages"];
+  if (values.help || command === undefined || command === "help") {
+    process.stdout.write(`${USAGE}\n`);
+  } else if (command === "start") {
+    await start({ pages });
+  } else if (command === "serve") {
+    const config = loadConfig(process.env);
+    await serve(
+      { ...config, port: values.port ? readEnvironment({ PORT: values.port }).port : config.port },
+      { pages },
+    );
+  } else if (command === "migrate") {
+    await migrate(loadConfig(process.env).databaseUrl);
+  } else if (command === "audit") {
+    return (await audit(loadConfig(process.env), {
+      json: values.json,
+      dataDir: readEnvironment(process.env).dataDir,
+    }))
+      ? 0
+      : 1;
+  } else {
+    throw new UsageError(`There is no command "${command}".`);
+  }
+  return Number(process.exitCode ?? 0);
+}
+
+function explain(error: unknown): { text: string; code: number } {
+  const { message, stack } = describeError(error);
+  if (error instanceof UsageError || (error as NodeJS.ErrnoException).code?.startsWith("ERR_PARSE_ARGS")) {
+    return { text: `${message}\n\n${USAGE}`, code: 2 };
+  }
+  if (isConnectionFailure(error)) {
+    return {
+      text: `PostgreSQL is not answering (${message}). Is Meterlock running, with the same PORT and DATABASE_URL?`,
+      code: 1,
+    };
+  }
+  const expected = [ConfigError, ChainUnavailableError, VaultError].some((kind) => error instanceof kind);
+  return { text: expected ? message : (stack ?? message), code: 1 };
+}
+
+const code = await main().catch((error: unknown) => {
+  const { text, code: failure } = explain(error);
+  process.stderr.write(`${text}\n`);
+  return failure;
+});
+process.stdout.write("", () => process.exit(code));

@@ -1,0 +1,57 @@
+import { eq } from "drizzle-orm";
+import type { AuditContext, Violation } from "@/lib/core/audit/check";
+import { ledgerHolds } from "@/lib/core/ledger/tables";
+import { authorizationKey, fulfils } from "@/lib/core/rails/rail";
+import { relayerAttempts } from "@/lib/core/relayer/tables";
+import { HOLD_STATE } from "./conclude-payments";
+import { payments } from "./tables";
+
+export async function* auditPayments({ db, chains }: AuditContext): AsyncIterable<Violation> {
+  const sentByUs = new Set<string>(
+    (await db.select({ hash: relayerAttempts.hash }).from(relayerAttempts)).map(({ hash }) => hash),
+  );
+
+  for (const { rail, uses, timestamp, height } of chains) {
+    const rows = await db
+      .select({ payment: payments, hold: ledgerHolds.state })
+      .from(payments)
+      .leftJoin(ledgerHolds, eq(ledgerHolds.id, payments.holdId))
+      .where(eq(payments.network, rail.network.id));
+
+    const settled = new Set<string>();
+    for (const { payment, hold } of rows) {
+      const { id, status } = payment;
+      const use = uses.get(authorizationKey(payment));
+      const paid = use !== undefined && fulfils(use, payment);
+      if (status === "settled") settled.add(authorizationKey(payment));
+
+      if (
+        status === "settled" &&
+        (payment.block ?? 0) <= height &&
+        !(paid && use.transaction === payment.transaction)
+      ) {
+        yield { invariant: "transfers", detail: `${id} is settled, but the chain shows no such transfer` };
+      }
+      if (paid && (status === "failed" || status === "released")) {
+        yield { invariant: "transfers", detail: `${id} is ${status}, but ${use.transaction} paid it` };
+      }
+      if (payment.deliveredAt && status !== "settled" && status !== "settling") {
+        yield { invariant: "responses", detail: `${id} bought a response, but is ${status}` };
+      }
+      if (hold !== HOLD_STATE[status])
+        yield { invariant: "holds", detail: `${id} is ${status}, but its hold is ${hold}` };
+      if (hold === "open" && payment.validBefore <= timestamp) {
+        yield { invariant: "holds", detail: `${id} has expired, but its hold is still open` };
+      }
+    }
+
+    for (const [key, { transaction }] of uses) {
+      if (sentByUs.has(transaction) && !settled.has(key)) {
+        yield {
+          invariant: "transfers",
+          detail: `${transaction} used an authorization that has no settled record (${key})`,
+        };
+      }
+    }
+  }
+}

@@ -1,0 +1,163 @@
+import { randomUUID } from "node:crypto";
+import { and, eq, inArray, isNull, lt, or } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { NOW, newId } from "@/lib/core/db/columns";
+import type { Db } from "@/lib/core/db/connect";
+import { leaseEnd } from "@/lib/core/db/lease";
+import { transact } from "@/lib/core/db/transact";
+import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
+import { HoldRefusedError, hold } from "@/lib/core/ledger/ledger";
+import type { Rail, Verified } from "@/lib/core/rails/rail";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { findPayment, isOwed, type Purchase } from "./find-payment";
+import { payments } from "./tables";
+
+/** One request's exclusive right to a payment. */
+export type Claim = {
+  id: string;
+  lease: string;
+  rail: Rail;
+  /** `null` once the transfer has been queued, by this request or by an earlier one. */
+  unsubmitted: Verified | null;
+};
+
+export class PaymentInUseError extends ApiError {
+  constructor() {
+    super(409, "payment_in_use", "Another request is using this payment. It buys one response.", RETRY_SOON);
+  }
+}
+
+/** Verifies a payment and claims it, or takes over one that is paid for and was never served. */
+export async function claimPayment(core: Core, purchase: Purchase, submit: "now" | "later"): Promise<Claim> {
+  let refusal: PaymentRefusedError | undefined;
+  try {
+    const claim = await claimFunded(core, purchase, await purchase.authorization.verify(), submit);
+    if (claim) return claim;
+  } catch (error) {
+    if (!(error instanceof PaymentRefusedError)) throw error;
+    refusal = error;
+  }
+  return resume(core, purchase, refusal);
+}
+
+async function claimFunded(
+  core: Core,
+  purchase: Purchase,
+  verified: Verified,
+  submit: "now" | "later",
+): Promise<Claim | undefined> {
+  const attempt = (): Promise<Claim | undefined> =>
+    transact(core.db, (tx) => insertClaim(tx, purchase, verified, submit));
+  try {
+    return await attempt().catch(async (error: unknown) => {
+      if (!(error instanceof HoldRefusedError)) throw error;
+      // A payment that is mined but not yet seen counts twice: in the balance and as a hold.
+      await purchase.rail.reach(verified.funds.block);
+      return attempt();
+    });
+  } catch (error) {
+    if (!(error instanceof HoldRefusedError)) throw error;
+    throw new PaymentRefusedError(
+      "insufficient_funds",
+      `Payments under way take ${error.used} of the payer's ${verified.funds.balance} base units, which leaves too little for this one.`,
+    );
+  }
+}
+
+async function insertClaim(
+  tx: Db,
+  purchase: Purchase,
+  verified: Verified,
+  submit: "now" | "later",
+): Promise<Claim | undefined> {
+  const { rail, authorization, seller, scope, resource } = purchase;
+  const { asset, payer, nonce, payTo, amount, validBefore, fingerprint, token } = authorization;
+  const network = rail.network.id;
+  const [lease, holdId] = [randomUUID(), newId("hold")];
+  const attempt = {
+    seller,
+    scope,
+    resource,
+    fingerprint,
+    holdId,
+    lease,
+    leaseUntil: leaseEnd(),
+
+    status: "claimed",
+    reason: null,
+    submissionId: null,
+    submittedAt: null,
+    checkedBlock: verified.funds.block,
+  } as const;
+
+  // An authorization that was never charged may be tried again, on the same terms.
+  const [row] = await tx
+    .insert(payments)
+    .values({
+      id: newId("pay"),
+      network,
+      asset,
+      payer,
+      nonce,
+      payTo,
+      amount,
+      validBefore,
+      decimals: token.decimals,
+      ...attempt,
+    })
+    .onConflictDoUpdate({
+      target: [payments.nonce, payments.payer, payments.asset, payments.network],
+      set: attempt,
+      setWhere: and(
+        inArray(payments.status, ["released", "failed"]),
+        isNull(payments.deliveredAt),
+        eq(payments.payTo, payTo),
+        eq(payments.amount, amount),
+        eq(payments.validBefore, validBefore),
+      ),
+    })
+    .returning({ id: payments.id });
+  if (!row) return undefined;
+
+  if (submit === "now") await markSubmitted(tx, row.id, verified);
+  await hold(tx, holdId, [{ counter: `payer ${network} ${asset} ${payer}`, amount, funds: verified.funds }]);
+  return { id: row.id, lease, rail, unsubmitted: submit === "now" ? null : verified };
+}
+
+export async function markSubmitted(tx: Db, id: string, verified: Verified): Promise<void> {
+  const submissionId = await verified.submit(tx);
+  await tx
+    .update(payments)
+    .set({ status: "settling", submissionId, submittedAt: NOW })
+    .where(eq(payments.id, id));
+}
+
+async function resume(
+  core: Core,
+  purchase: Purchase,
+  refusal: PaymentRefusedError | undefined,
+): Promise<Claim> {
+  const row = await findPayment(core, purchase);
+  const same = row?.fingerprint === purchase.authorization.fingerprint;
+  if (row && isOwed(row, purchase)) {
+    const lease = randomUUID();
+    const taken = await core.db
+      .update(payments)
+      .set({ lease, leaseUntil: leaseEnd() })
+      .where(
+        and(
+          eq(payments.id, row.id),
+          isNull(payments.deliveredAt),
+          or(isNull(payments.lease), lt(payments.leaseUntil, NOW)),
+        ),
+      );
+    if (taken.rowCount === 1) return { id: row.id, lease, rail: purchase.rail, unsubmitted: null };
+    throw new PaymentInUseError();
+  }
+  if (same && row?.status === "claimed") throw new PaymentInUseError();
+  if (refusal && !(same && row?.deliveredAt)) throw refusal;
+  throw new PaymentRefusedError(
+    "duplicate_settlement",
+    "This authorization has already been used. Sign a new one.",
+  );
+}

@@ -1,0 +1,50 @@
+import { and, eq, gt, lt, lte, or, sql } from "drizzle-orm";
+import { NOW } from "@/lib/core/db/columns";
+import { authorizationKey, type Rail } from "@/lib/core/rails/rail";
+import { concludePayments, type Outcome, outcomeOfUse } from "./conclude-payments";
+import { payments } from "./tables";
+
+/** Ends payments as the chain decides them: used, cancelled or expired. Frees the claims of dead processes too. */
+export function followChain(rail: Rail): void {
+  const here = eq(payments.network, rail.network.id);
+  const open = sql`${payments.status} in ('claimed', 'settling')`;
+
+  rail.listen({
+    confirmed: async (tx, uses, block) => {
+      const used = sql`${payments.nonce} = any(${sql.param(uses.map((use) => use.nonce))})`;
+      const expired = lte(payments.validBefore, BigInt(block.timestamp));
+      const abandoned = and(eq(payments.status, "claimed"), lt(payments.leaseUntil, NOW));
+      const rows = await tx
+        .select({ payment: payments, abandoned: sql<boolean>`${abandoned}` })
+        .from(payments)
+        .where(and(here, or(used, and(open, or(expired, abandoned)))))
+        .orderBy(payments.id)
+        .for("update");
+
+      const useOf = new Map(uses.map((use) => [authorizationKey(use), use]));
+      const outcomes = rows.flatMap(({ payment, abandoned: isAbandoned }): Outcome[] => {
+        const use = useOf.get(authorizationKey(payment));
+        if (use) return [outcomeOfUse(payment, use)];
+        if (isAbandoned) return [{ payment, status: "released", reason: "interrupted" }];
+        const isOpen = payment.status === "claimed" || payment.status === "settling";
+        return isOpen && payment.validBefore <= block.timestamp
+          ? [{ payment, status: "failed", reason: "expired" }]
+          : [];
+      });
+      await concludePayments(tx, outcomes);
+    },
+
+    rewind: async (tx, block) => {
+      const undone = await tx
+        .select()
+        .from(payments)
+        .where(and(here, gt(payments.block, block)))
+        .orderBy(payments.id)
+        .for("update");
+      await concludePayments(
+        tx,
+        undone.map((payment) => ({ payment, status: "settling" })),
+      );
+    },
+  });
+}

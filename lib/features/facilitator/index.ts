@@ -1,0 +1,16 @@
+import type { Feature } from "@/lib/core/feature";
+import { auditPayments } from "./audit";
+import { followChain } from "./follow-chain";
+import { resolveFailures } from "./resolve-failures";
+import { facilitatorRoutes } from "./routes";
+
+export const facilitator: Feature = {
+  routes: facilitatorRoutes,
+  checks: [auditPayments],
+  start: (core) => {
+    for (const rail of core.rails) {
+      followChain(rail);
+      resolveFailures(core, rail);
+    }
+  },
+};

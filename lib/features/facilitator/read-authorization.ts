@@ -1,0 +1,62 @@
+import type { Core } from "@/lib/core/core";
+import { describeNetworks, findRail } from "@/lib/core/rails/find-rail";
+import type { Authorization, Rail, Terms } from "@/lib/core/rails/rail";
+import { InvalidAddressError } from "@/lib/protocol/address";
+import type { Payment } from "@/lib/protocol/x402/payment";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import type { Requirements } from "@/lib/protocol/x402/requirements";
+
+export type Price = { rail: Rail; terms: Terms };
+
+/** Reads a seller's requirements against the operator's networks and tokens, whatever the seller calls them. */
+export function readPrice(core: Core, requirements: Requirements): Price {
+  const { scheme, network, asset, amount, payTo, extra } = requirements;
+  if (scheme !== "exact") throw unsupportedScheme(scheme);
+  const rail = findRail(core, network);
+  if (!rail) {
+    throw new PaymentRefusedError(
+      "invalid_network",
+      `${JSON.stringify(network)} is not served here; use ${describeNetworks(core)}.`,
+    );
+  }
+  if (!rail.supportsExtra(extra)) {
+    throw new PaymentRefusedError(
+      "unsupported_scheme",
+      "That assetTransferMethod is not supported; use eip3009.",
+    );
+  }
+  const token = rail.findToken(asset);
+  if (!token)
+    throw invalid(
+      `${JSON.stringify(asset)} is not a token that this instance accepts on ${rail.network.name}.`,
+    );
+  if (amount === 0n) throw invalid("The amount must be more than 0.");
+  try {
+    return { rail, terms: { token, amount, payTo: rail.parseRecipient(payTo) } };
+  } catch (error) {
+    throw error instanceof InvalidAddressError ? invalid(`payTo: ${error.message}.`) : error;
+  }
+}
+
+export function readAuthorization(core: Core, payment: Payment, { rail, terms }: Price): Authorization {
+  if (payment.scheme !== "exact") throw unsupportedScheme(payment.scheme);
+  if (findRail(core, payment.network) !== rail) {
+    const wanted = payment.version === 1 ? rail.network.name : rail.network.id;
+    throw new PaymentRefusedError(
+      "invalid_network",
+      `The payment is on network ${JSON.stringify(payment.network)}, not on ${wanted}.`,
+    );
+  }
+  return rail.readPayment(payment.payload, terms);
+}
+
+function unsupportedScheme(scheme: string): PaymentRefusedError {
+  return new PaymentRefusedError(
+    "unsupported_scheme",
+    `The scheme ${JSON.stringify(scheme)} is not supported; use "exact".`,
+  );
+}
+
+function invalid(message: string): PaymentRefusedError {
+  return new PaymentRefusedError("invalid_payment_requirements", message);
+}

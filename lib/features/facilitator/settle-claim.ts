@@ -1,0 +1,84 @@
+import { and, eq, inArray } from "drizzle-orm";
+import { batched } from "@/lib/core/async/batch";
+import { oncePer } from "@/lib/core/async/memoize";
+import type { Core } from "@/lib/core/core";
+import { transact } from "@/lib/core/db/transact";
+import { waitUntil } from "@/lib/core/db/wait-until";
+import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
+import { PaymentRefusedError, type RefusalReason } from "@/lib/protocol/x402/refusal";
+import { type Claim, markSubmitted } from "./claim-payment";
+import { type PaymentRow, payments } from "./tables";
+
+/** The buyer may or may not be charged, so they must not be asked to pay again. */
+export class SettlementPendingError extends ApiError {
+  constructor(transaction: string | null) {
+    super(
+      503,
+      "settlement_pending",
+      "The payment is not settled yet. Do not pay again: send the same payment again, and it will be served once.",
+      {
+        ...RETRY_SOON,
+        fields: { transaction: transaction ?? "" },
+      },
+    );
+  }
+}
+
+type Progress = Pick<PaymentRow, "id" | "status" | "reason" | "transaction" | "submissionId">;
+
+const progressOf = oncePer(({ db }: Core) =>
+  batched(1000, async (ids: string[]): Promise<(Progress | undefined)[]> => {
+    const { id, status, reason, transaction, submissionId } = payments;
+    const rows = await db
+      .select({ id, status, reason, transaction, submissionId })
+      .from(payments)
+      .where(inArray(id, ids));
+    const byId = new Map(rows.map((row) => [row.id, row]));
+    return ids.map((wanted) => byId.get(wanted));
+  }),
+);
+
+/** Sends the transfer if that is still to do, and returns its transaction once the chain shows it. */
+export async function settleClaim(core: Core, claim: Claim, signal?: AbortSignal): Promise<string> {
+  const verified = claim.unsubmitted;
+  if (verified) {
+    await transact(core.db, async (tx) => {
+      const stillOurs = and(
+        eq(payments.id, claim.id),
+        eq(payments.lease, claim.lease),
+        eq(payments.status, "claimed"),
+      );
+      const rows = await tx.select({ id: payments.id }).from(payments).where(stillOurs).for("update");
+      if (rows.length > 0) await markSubmitted(tx, claim.id, verified);
+    });
+    claim.unsubmitted = null;
+  }
+
+  let last: Progress | undefined;
+  const ended = await waitUntil(
+    core.signals,
+    claim.rail.signals.confirmed,
+    { timeoutMs: core.config.settleWaitMs, signal },
+    async () => {
+      last = await progressOf(core)(claim.id);
+      return last?.status === "settling" ? undefined : last;
+    },
+  );
+  if (ended?.status === "settled" && ended.transaction) return ended.transaction;
+  if (ended?.status === "failed") throw toRefusal(ended.reason ?? "");
+  const [submission] = last?.submissionId ? await claim.rail.submissions(core.db, [last.submissionId]) : [];
+  throw new SettlementPendingError(submission?.transaction ?? null);
+}
+
+const REASONS: Record<string, RefusalReason> = {
+  expired: "invalid_exact_evm_payload_authorization_valid_before",
+  cancelled: "invalid_exact_evm_nonce_already_used",
+  insufficient_funds: "insufficient_funds",
+};
+
+function toRefusal(reason: string): PaymentRefusedError {
+  return new PaymentRefusedError(
+    REASONS[reason] ?? "invalid_transaction_state",
+    `The payment could not be settled (${reason}). Nothing was charged.`,
+  );
+}

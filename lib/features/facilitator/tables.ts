@@ -1,0 +1,58 @@
+import { sql } from "drizzle-orm";
+import { index, integer, pgTable, text, unique } from "drizzle-orm/pg-core";
+import { instant, ordinal, units } from "@/lib/core/db/columns";
+import type { PaymentStatus } from "./views";
+
+/** One row per authorization. The unique key is what lets it buy one response, across replicas. */
+export const payments = pgTable(
+  "payments",
+  {
+    id: text().primaryKey(),
+    network: text().notNull(),
+    asset: text().notNull(),
+    payer: text().notNull(),
+    nonce: text().notNull(),
+    payTo: text("pay_to").notNull(),
+    amount: units("amount").notNull(),
+    decimals: integer().notNull(),
+    validBefore: units("valid_before").notNull(),
+    fingerprint: text().notNull(),
+
+    /** The account that sold, where there is one. */
+    seller: text(),
+    /** Where it was presented: an API's id, `facilitator` or `withdrawal`. */
+    scope: text().notNull(),
+    resource: text().notNull(),
+
+    status: text().$type<PaymentStatus>().notNull(),
+    reason: text(),
+    /** The hold against the payer's balance. */
+    holdId: text("hold_id").notNull(),
+    /** The block at which the authorization was last seen unused. */
+    checkedBlock: ordinal("checked_block").notNull(),
+    submissionId: text("submission_id"),
+    transaction: text(),
+    block: ordinal("block"),
+
+    /** The request that is working on it. */
+    lease: text(),
+    leaseUntil: instant("lease_until"),
+
+    createdAt: instant("created_at").notNull().defaultNow(),
+    submittedAt: instant("submitted_at"),
+    settledAt: instant("settled_at"),
+    /** When its one response, or its one report of success, was given. */
+    deliveredAt: instant("delivered_at"),
+  },
+  (t) => [
+    unique("payments_authorization").on(t.nonce, t.payer, t.asset, t.network),
+    index("payments_open")
+      .on(t.network)
+      .where(sql`${t.status} in ('claimed', 'settling')`),
+    index("payments_block").on(t.network, t.block),
+    index("payments_scope").on(t.scope, t.id),
+    index("payments_seller").on(t.seller, t.id),
+  ],
+);
+
+export type PaymentRow = typeof payments.$inferSelect;

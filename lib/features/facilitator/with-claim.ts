@@ -1,0 +1,60 @@
+import { and, eq, isNotNull, isNull, type SQL } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { NOW } from "@/lib/core/db/columns";
+import { keepLease, leaseEnd } from "@/lib/core/db/lease";
+import { transact } from "@/lib/core/db/transact";
+import { type Claim, PaymentInUseError } from "./claim-payment";
+import { concludePayments } from "./conclude-payments";
+import { payments } from "./tables";
+
+/** Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back. */
+export type Delivery = { give: () => Promise<void>; takeBack: () => Promise<void> };
+
+/** Keeps a claim while `work` runs. Afterwards an unsent payment is released, and an unserved one can be presented again. */
+export async function withClaim<T>(
+  core: Core,
+  claim: Claim,
+  work: (delivery: Delivery) => Promise<T>,
+): Promise<T> {
+  const ours = and(eq(payments.id, claim.id), eq(payments.lease, claim.lease));
+  const stopRenewing = keepLease(() =>
+    core.background.db.update(payments).set({ leaseUntil: leaseEnd() }).where(ours),
+  );
+  let delivered = false;
+  try {
+    return await work({
+      give: async () => {
+        const marked = await core.db
+          .update(payments)
+          .set({ deliveredAt: NOW })
+          .where(and(ours, isNull(payments.deliveredAt)));
+        if (marked.rowCount !== 1) throw new PaymentInUseError();
+        delivered = true;
+      },
+      takeBack: async () => {
+        await core.db
+          .update(payments)
+          .set({ deliveredAt: null })
+          .where(and(ours, isNotNull(payments.deliveredAt)));
+        delivered = false;
+      },
+    });
+  } finally {
+    stopRenewing();
+    // If this fails, the lease runs out and the watcher does the same.
+    if (!delivered)
+      await letGo(core, ours).catch((err: unknown) => core.log.warn({ err }, "a claim was not released"));
+  }
+}
+
+function letGo({ db }: Core, ours: SQL | undefined): Promise<void> {
+  return transact(db, async (tx) => {
+    const [payment] = await tx
+      .update(payments)
+      .set({ lease: null, leaseUntil: null })
+      .where(ours)
+      .returning();
+    if (payment?.status === "claimed")
+      await concludePayments(tx, [{ payment, status: "released", reason: "not_served" }]);
+  });
+}

@@ -1,0 +1,60 @@
+import type { NetworkConfig } from "@/lib/core/config/config";
+import type { Feature } from "@/lib/core/feature";
+import { json } from "@/lib/core/http/message";
+import { openApiDocument } from "@/lib/core/http/openapi";
+import { anyone, type Route, route } from "@/lib/core/http/route";
+import { checkHealth } from "./health";
+import type { InstanceView, NetworkView } from "./views";
+
+/** The routes that describe an instance. `otherRoutes` go into its OpenAPI document. */
+export function instance(otherRoutes: Route[]): Feature {
+  const routes: Route[] = [
+    route({
+      method: "GET",
+      path: "/health",
+      summary: "200 once every part is ready, else 503 naming the part",
+      guard: anyone,
+      handle: async ({ core }) => json({ status: "ok", parts: await checkHealth(core) }),
+    }),
+    route({
+      method: "GET",
+      path: "/v1/instance",
+      summary: "This instance's origin and mode",
+      guard: anyone,
+      cors: true,
+      handle: async ({ core: { config } }) =>
+        json({ origin: config.origin, local: config.local !== null } satisfies InstanceView),
+    }),
+    route({
+      method: "GET",
+      path: "/v1/networks",
+      summary: "The networks, tokens and contracts in use",
+      guard: anyone,
+      cors: true,
+      handle: async ({ core }) => json({ networks: core.config.networks.map(toNetworkView) }),
+    }),
+    route({
+      method: "GET",
+      path: "/openapi.json",
+      summary: "This document",
+      guard: anyone,
+      cors: true,
+      handle: async ({ core }) => json(openApiDocument(core.config.origin, [...routes, ...otherRoutes])),
+    }),
+  ];
+  return { routes };
+}
+
+export function toNetworkView({
+  id,
+  name,
+  label,
+  chainId,
+  local,
+  publicRpcUrl,
+  tokens,
+  contracts,
+}: NetworkConfig): NetworkView {
+  const listed = tokens.map(({ symbol, address, decimals }) => ({ symbol, address, decimals }));
+  return { id, name, label, chainId, local, rpcUrl: publicRpcUrl, tokens: listed, contracts };
+}

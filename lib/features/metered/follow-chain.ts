@@ -1,0 +1,69 @@
+import { and, eq, gt, lte, or, sql } from "drizzle-orm";
+import type { Db } from "@/lib/core/db/connect";
+import { moveHolds } from "@/lib/core/ledger/ledger";
+import { authorizationKey, fulfils, type Rail } from "@/lib/core/rails/rail";
+import { meteredSpends, type Spend, type SpendStatus } from "./tables";
+
+export const HOLD_STATE = { held: "open", spent: "captured", released: "released" } as const;
+
+type Decision = { spend: Spend; status: SpendStatus; transaction?: string; block?: number };
+
+/** Only the chain ends a spend, by showing it used, cancelled or expired. What the seller answered does not count. */
+export function followChain(rail: Rail): void {
+  const here = eq(meteredSpends.network, rail.network.id);
+
+  rail.listen({
+    confirmed: async (tx, uses, block) => {
+      const used = sql`${meteredSpends.nonce} = any(${sql.param(uses.map((use) => use.nonce))})`;
+      const expired = and(
+        sql`${meteredSpends.status} = 'held'`,
+        lte(meteredSpends.validBefore, BigInt(block.timestamp)),
+      );
+      const spends = await tx
+        .select()
+        .from(meteredSpends)
+        .where(and(here, or(used, expired)));
+
+      const useOf = new Map(uses.map((use) => [authorizationKey(use), use]));
+      const decisions = spends.flatMap((spend): Decision[] => {
+        const use = useOf.get(authorizationKey(spend));
+        if (use && fulfils(use, spend))
+          return [{ spend, status: "spent", transaction: use.transaction, block: use.block }];
+        const unusable = use !== undefined || spend.validBefore <= block.timestamp;
+        return unusable && spend.status === "held"
+          ? [{ spend, status: "released", block: block.number }]
+          : [];
+      });
+      await decide(tx, decisions);
+    },
+
+    rewind: async (tx, block) => {
+      const undone = await tx
+        .select()
+        .from(meteredSpends)
+        .where(and(here, gt(meteredSpends.block, block)));
+      await decide(
+        tx,
+        undone.map((spend) => ({ spend, status: "held" })),
+      );
+    },
+  });
+}
+
+async function decide(tx: Db, decisions: Decision[]): Promise<void> {
+  if (decisions.length === 0) return;
+  const changes = decisions.map(({ spend, ...change }) => ({ id: spend.id, ...change }));
+  await tx.execute(sql`
+    update metered_spends s
+    set status = c.status, transaction = c.transaction, block = c.block, decided_at = coalesce(s.decided_at, now())
+    from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, transaction text, block bigint)
+    where s.id = c.id and s.id = any(${sql.param(changes.map(({ id }) => id))})`);
+  await moveHolds(
+    tx,
+    changes.map(({ id, status, block }) => ({
+      id,
+      state: HOLD_STATE[status],
+      block: status === "spent" ? block : null,
+    })),
+  );
+}

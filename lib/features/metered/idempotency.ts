@@ -1,0 +1,140 @@
+import { createHash, randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { and, eq, isNull, lt, or } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { NOW, secondsFromNow } from "@/lib/core/db/columns";
+import { keepLease, leaseEnd } from "@/lib/core/db/lease";
+import { ApiError, ERROR_HEADER, RETRY_SOON } from "@/lib/core/http/errors";
+import type { Reply } from "@/lib/core/http/message";
+import type { Task } from "@/lib/core/jobs";
+import { decodeReply, recordReply } from "./record-reply";
+import { idempotentCalls } from "./tables";
+
+/** What a call remembers of its payment between tries, so that a retry never signs a second one. */
+export type Memory = { recalled: string | null; remember: (payment: string) => Promise<void> };
+
+export type IdempotentRequest = {
+  spenderId: string;
+  key: string;
+  /** Whatever makes it the same request. */ parts: string[];
+};
+
+const KEPT_SECONDS = 24 * 3600;
+/** A caller can have the last byte of an answer a moment before that answer is stored. */
+const GRACE_POLLS = 5;
+
+export const forgetIdempotentCalls: Task<Core> = {
+  name: "forget_idempotent_calls",
+  schedule: "17 * * * *",
+  run: async ({ background }) => {
+    await background.db
+      .delete(idempotentCalls)
+      .where(lt(idempotentCalls.createdAt, secondsFromNow(-KEPT_SECONDS)));
+  },
+};
+
+/** Runs a call once per `Idempotency-Key`, and replays its answer after that. */
+export async function runOnce(
+  core: Core,
+  request: IdempotentRequest,
+  run: (memory: Memory) => Promise<Reply>,
+): Promise<Reply> {
+  if (request.key.length > 255)
+    throw new ApiError(400, "invalid_request", "Idempotency-Key is longer than 255 characters.");
+  const { db, vault } = core;
+  const id = digest([request.spenderId, request.key]);
+  const lease = randomUUID();
+  const row = await takeTurn(core, id, digest(request.parts), lease);
+  if (row.sealedReply) {
+    const reply = decodeReply(await vault.open(row.sealedReply, id));
+    return { ...reply, headers: { ...reply.headers, "idempotent-replayed": "true" } };
+  }
+
+  const ours = and(eq(idempotentCalls.id, id), eq(idempotentCalls.lease, lease));
+  const stopRenewing = keepLease(() =>
+    core.background.db.update(idempotentCalls).set({ leaseUntil: leaseEnd() }).where(ours),
+  );
+  const finish = async (encoded: string | null): Promise<void> => {
+    stopRenewing();
+    try {
+      await db
+        .update(idempotentCalls)
+        .set({ lease: null, sealedReply: encoded && (await vault.seal(encoded, id)) })
+        .where(ours);
+    } catch (error) {
+      core.log.warn({ err: error }, "an answer was not stored for replay");
+    }
+  };
+
+  try {
+    const reply = await run({
+      recalled: row.sealedPayment && (await vault.open(row.sealedPayment, id)),
+      remember: async (payment) => {
+        const saved = await db
+          .update(idempotentCalls)
+          .set({ sealedPayment: await vault.seal(payment, id) })
+          .where(ours);
+        if (saved.rowCount !== 1) throw inProgress();
+      },
+    });
+    const worthRetrying =
+      reply.status >= 500 || reply.status === 429 || reply.headers[ERROR_HEADER] !== undefined;
+    if (!worthRetrying) return await recordReply(reply, finish);
+    await finish(null);
+    return reply;
+  } catch (error) {
+    await finish(null);
+    throw error;
+  }
+}
+
+/** Gives the row with its stored answer, or leased to this request. */
+async function takeTurn(
+  { db }: Core,
+  id: string,
+  fingerprint: string,
+  lease: string,
+): Promise<typeof idempotentCalls.$inferSelect> {
+  const leased = { lease, leaseUntil: leaseEnd() };
+  const free = or(isNull(idempotentCalls.lease), lt(idempotentCalls.leaseUntil, NOW));
+  for (let polls = 0; polls < GRACE_POLLS; polls++) {
+    const [taken] = await db
+      .insert(idempotentCalls)
+      .values({ id, fingerprint, ...leased })
+      .onConflictDoUpdate({
+        target: idempotentCalls.id,
+        set: leased,
+        setWhere: and(
+          free,
+          eq(idempotentCalls.fingerprint, fingerprint),
+          isNull(idempotentCalls.sealedReply),
+        ),
+      })
+      .returning();
+    if (taken) return taken;
+    const [row] = await db.select().from(idempotentCalls).where(eq(idempotentCalls.id, id));
+    if (row && row.fingerprint !== fingerprint) {
+      throw new ApiError(
+        422,
+        "idempotency_mismatch",
+        "This Idempotency-Key was used for a different request. Use a new one.",
+      );
+    }
+    if (row?.sealedReply) return row;
+    await sleep(100);
+  }
+  throw inProgress();
+}
+
+function inProgress(): ApiError {
+  return new ApiError(
+    409,
+    "request_in_progress",
+    "A request with this Idempotency-Key is under way. Retry to get its answer.",
+    RETRY_SOON,
+  );
+}
+
+function digest(parts: string[]): string {
+  return createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+}

@@ -1,0 +1,17 @@
+import type { Feature } from "@/lib/core/feature";
+import type { Guard } from "@/lib/core/http/route";
+import { auditSpends } from "./audit";
+import { followChain } from "./follow-chain";
+import { forgetIdempotentCalls } from "./idempotency";
+import { keyRoutes } from "./key-routes";
+import { proxyRoutes } from "./proxy-routes";
+import type { Spender } from "./spender";
+
+export function metered(spender: Guard<Spender>): Feature {
+  return {
+    routes: [...keyRoutes, ...proxyRoutes(spender)],
+    tasks: [forgetIdempotentCalls],
+    checks: [auditSpends],
+    start: (core) => core.rails.forEach(followChain),
+  };
+}

@@ -1,0 +1,88 @@
+import { Readable } from "node:stream";
+import type { Core } from "@/lib/core/core";
+import { refuseLoop } from "@/lib/core/egress/proxied-headers";
+import { errorReply, toApiError } from "@/lib/core/http/errors";
+import { header, type Incoming, type Reply } from "@/lib/core/http/message";
+import { type CallRecord, finishCall, newCallRecord } from "./call-log";
+import { type Memory, runOnce } from "./idempotency";
+import { payOffer, type SignedPayment } from "./pay-offer";
+import { presentPayment, spendStatus } from "./present-payment";
+import { readOffer } from "./read-offer";
+import { askSeller, type Errand, toErrand } from "./send-to-seller";
+import { checkMayCall, type Spender } from "./spender";
+import { spoolBody } from "./spool-body";
+import { type Target, toTarget } from "./target";
+
+type ProxiedCall = { core: Core; spender: Spender; request: Incoming; call: CallRecord };
+
+/** The metered proxy: calls a URL for a key, pays its 402 at most once, and returns its answer. */
+export async function proxyCall(
+  core: Core,
+  spender: Spender,
+  request: Incoming,
+  target: Target,
+): Promise<Reply> {
+  const call = newCallRecord(spender, request.method, target.url);
+  const reply = await forward({ core, spender, request, call }, target).catch((error: unknown) =>
+    errorReply(toApiError(error, core.log, request.id), request.id),
+  );
+  await finishCall(core, call, reply);
+  return reply;
+}
+
+async function forward(proxied: ProxiedCall, target: Target): Promise<Reply> {
+  const { core, spender, request, call } = proxied;
+  checkMayCall(spender, target.url);
+  refuseLoop(request.headers);
+  const body = await spoolBody(request);
+  let reply: Reply | undefined;
+  try {
+    const errand = toErrand(target, request, body);
+    const key = header(request.headers, "idempotency-key");
+    const parts = [request.method, target.url.href, body.sha256];
+    reply = key
+      ? await runOnce(core, { spenderId: call.spenderId, key, parts }, (memory) =>
+          callAndPay(proxied, errand, memory),
+        )
+      : await callAndPay(proxied, errand);
+    return reply;
+  } finally {
+    // A seller may answer while it is still reading the request.
+    if (reply?.body instanceof Readable && !reply.body.closed)
+      reply.body.once("close", () => void body.close());
+    else await body.close();
+  }
+}
+
+/** A payment, with the request that it was signed for as redirects had left it. */
+type Remembered = { payment: SignedPayment; url: string; method: string; headerNames: string[] };
+
+async function callAndPay(
+  { core, spender, request, call }: ProxiedCall,
+  first: Errand,
+  memory?: Memory,
+): Promise<Reply> {
+  const earlier = memory?.recalled ? (JSON.parse(memory.recalled) as Remembered) : undefined;
+  if (earlier && (await spendStatus(core, earlier.payment.spendId)) !== "released") {
+    const errand = recallErrand(core, first, earlier);
+    checkMayCall(spender, errand.target.url);
+    return presentPayment(core, request, errand, earlier.payment);
+  }
+
+  const { errand, reply } = await askSeller(core, request, first, (url) => checkMayCall(spender, url));
+  if (reply.status !== 402) return reply;
+
+  const { url } = errand.target;
+  const payment = await payOffer(core, { spender, call, url, offer: await readOffer(reply) });
+  const headerNames = Object.keys(errand.headers).filter((name) => errand.headers[name] !== undefined);
+  await memory?.remember(
+    JSON.stringify({ payment, url: url.href, method: errand.method, headerNames } satisfies Remembered),
+  );
+  return presentPayment(core, request, errand, payment);
+}
+
+function recallErrand(core: Core, first: Errand, { url, method, headerNames }: Remembered): Errand {
+  if (url === first.target.url.href && method === first.method) return first;
+  const headers = Object.fromEntries(headerNames.map((name) => [name, first.headers[name]]));
+  return { target: toTarget(core, url), method, headers, body: method === first.method ? first.body : null };
+}

@@ -1,0 +1,56 @@
+import { and, desc, eq } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { beforeCursor, type PageQuery, toPage } from "@/lib/core/http/paging";
+import { toUsd, usdToJson } from "@/lib/protocol/money";
+import { type Budget, readTotals } from "./budget";
+import { readBalances } from "./read-balance";
+import { meteredCalls, meteredSpends, type Spend } from "./tables";
+import type { CallView, UsageView } from "./views";
+
+/** A key's usage covers everyone who spends from it; any other budget's covers its own calls. */
+export async function readUsage(
+  core: Core,
+  keyId: string,
+  budget: Budget,
+  page: PageQuery,
+): Promise<UsageView> {
+  const hasHolds = (await readTotals(core.db, [budget]))(budget).heldUsd !== 0;
+  // Reading balances lets the watcher catch up, so a payment that a seller has just settled shows as spent.
+  if (hasHolds) await readBalances(core, keyId).catch(() => []);
+
+  const rows = await core.db
+    .select({ call: meteredCalls, spend: meteredSpends })
+    .from(meteredCalls)
+    .leftJoin(meteredSpends, eq(meteredSpends.id, meteredCalls.spendId))
+    .where(
+      and(
+        eq(budget.id === keyId ? meteredCalls.keyId : meteredCalls.spenderId, budget.id),
+        beforeCursor(meteredCalls.id, page),
+      ),
+    )
+    .orderBy(desc(meteredCalls.id))
+    .limit(page.limit + 1);
+  const { items, nextCursor } = toPage(
+    rows.map(({ call, spend }) => toCallView(call, spend)),
+    page,
+  );
+  return { ...(await readTotals(core.db, [budget]))(budget), logs: items, nextCursor };
+}
+
+function toCallView(call: typeof meteredCalls.$inferSelect, spend: Spend | null): CallView {
+  const { id, method, url, status, error, durationMs } = call;
+  return {
+    id,
+    method,
+    url,
+    status,
+    error,
+    durationMs,
+    payment: spend?.status ?? null,
+    amountUsd: spend ? usdToJson(toUsd(spend.amount, spend.decimals)) : 0,
+    network: spend?.network ?? null,
+    payTo: spend?.payTo ?? null,
+    transaction: spend?.transaction ?? null,
+    createdAt: call.createdAt.toISOString(),
+  };
+}

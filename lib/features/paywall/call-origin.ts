@@ -1,0 +1,78 @@
+import type { Core } from "@/lib/core/core";
+import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
+import { answeredHeaders, forwardedHeaders } from "@/lib/core/egress/proxied-headers";
+import { streamBody } from "@/lib/core/http/body";
+import { ApiError } from "@/lib/core/http/errors";
+import { header, type Incoming } from "@/lib/core/http/message";
+import { OFFER_HEADER, RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
+import { relayUrl } from "./find-api";
+import type { RequestPath } from "./request-path";
+import { openHeaders, withoutSecrets } from "./secret-headers";
+import type { Api, Endpoint } from "./tables";
+
+/** A buyer's request, matched to an endpoint. */
+export type Call = { api: Api; endpoint: Endpoint; path: RequestPath; request: Incoming };
+
+export class OriginError extends ApiError {
+  /** False when the origin certainly saw nothing of the request. */
+  readonly reached: boolean;
+
+  constructor({ kind, message }: UpstreamError) {
+    super(
+      kind === "timeout" ? 504 : 502,
+      kind === "timeout" ? "upstream_timeout" : "upstream_failed",
+      `The API's origin ${message}.`,
+    );
+    this.reached = kind !== "unreachable";
+  }
+}
+
+export type OriginOptions = { payer?: string; timeoutMs?: number };
+
+/** Streams the request to the origin. Redirects go back to the buyer, so the secret headers go nowhere else. */
+export async function callOrigin(
+  core: Core,
+  { api, path, request }: Call,
+  options: OriginOptions = {},
+): Promise<Upstream> {
+  const base = new URL(api.baseUrl);
+  const secrets = await openHeaders(core, api);
+  const response = await core.egress
+    .send({
+      origin: base.origin,
+      path: api.baseUrl.slice(base.origin.length) + path.text + request.search,
+      method: request.method,
+      headers: {
+        ...forwardedHeaders(request.headers),
+        "x-forwarded-for": request.clientIp,
+        "x-meterlock-payer": options.payer,
+        ...secrets,
+      },
+      body: streamBody(request),
+      timeoutMs: Math.min(api.timeoutSeconds * 1000, options.timeoutMs ?? Infinity),
+      signal: request.signal,
+    })
+    .catch((error: unknown) => {
+      if (error instanceof UpstreamError) throw new OriginError(error);
+      // The guard's own message would tell the buyer where the origin is.
+      const forbidden = error instanceof ApiError && error.code === "forbidden_target";
+      throw forbidden
+        ? new OriginError(new UpstreamError("unreachable", "is at an address this instance does not call"))
+        : error;
+    });
+
+  const headers = answeredHeaders(withoutSecrets(response.headers, secrets));
+  for (const name of [OFFER_HEADER, ...Object.values(RECEIPT_HEADER)]) delete headers[name];
+  const location = header(headers, "location");
+  if (location) headers.location = relocate(core, api, location, api.baseUrl + path.text);
+  return { ...response, headers };
+}
+
+/** A redirect within the origin becomes one within the paywall. */
+function relocate(core: Core, api: Api, location: string, from: string): string {
+  if (!URL.canParse(location, from)) return location;
+  const { href } = new URL(location, from);
+  return href.startsWith(`${api.baseUrl}/`)
+    ? relayUrl(core, api.id) + href.slice(api.baseUrl.length)
+    : location;
+}

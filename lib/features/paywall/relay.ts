@@ -1,0 +1,51 @@
+import type { Core } from "@/lib/core/core";
+import { refuseLoop } from "@/lib/core/egress/proxied-headers";
+import { MAX_PROXIED_BODY, refuseDeclaredSize } from "@/lib/core/http/body";
+import { ApiError, errorReply, toApiError } from "@/lib/core/http/errors";
+import type { Incoming, Reply } from "@/lib/core/http/message";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { recordCall } from "./call-log";
+import { callOrigin } from "./call-origin";
+import { findApi } from "./find-api";
+import { matchEndpoint } from "./match-endpoint";
+import { offerReply, priceOf } from "./offer";
+import { readPaymentHeader } from "./read-payment-header";
+import { readRequestPath } from "./request-path";
+import { type Served, servePaid } from "./serve-paid";
+import type { Api } from "./tables";
+
+/** The paywall: one request to `/relay/{apiId}{path}`. */
+export async function relay(core: Core, request: Incoming, apiId: string, path: string): Promise<Reply> {
+  const startedAt = performance.now();
+  const api = await findApi(core.db, apiId);
+  const served = await serve(core, api, request, path).catch((error: unknown): Served => ({
+    reply: errorReply(toApiError(error, core.log, request.id), request.id),
+  }));
+  await recordCall(core, api, {
+    ...served,
+    method: request.method,
+    path,
+    durationMs: Math.round(performance.now() - startedAt),
+  });
+  return served.reply;
+}
+
+async function serve(core: Core, api: Api, request: Incoming, rawPath: string): Promise<Served> {
+  const path = readRequestPath(rawPath);
+  const call = { api, path, request, endpoint: matchEndpoint(api.endpoints, request.method, path.segments) };
+  // Whatever would stop the request from being forwarded must stop it before any money moves.
+  refuseDeclaredSize(request, MAX_PROXIED_BODY);
+  refuseLoop(request.headers);
+  if (call.endpoint.price === 0n) return { reply: await callOrigin(core, call) };
+
+  const price = priceOf(core, api, call.endpoint);
+  try {
+    const payment = readPaymentHeader(request.headers);
+    return payment ? await servePaid(core, call, price, payment) : { reply: offerReply(core, call, price) };
+  } catch (error) {
+    if (!(error instanceof PaymentRefusedError)) throw error;
+    if (error.malformed)
+      throw new ApiError(400, "invalid_payment", `The payment header is malformed. ${error.message}`);
+    return { reply: offerReply(core, call, price, error) };
+  }
+}

@@ -1,0 +1,91 @@
+import { and, eq, isNull } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { NOW, newId } from "@/lib/core/db/columns";
+import type { Db } from "@/lib/core/db/connect";
+import { lock, transact } from "@/lib/core/db/transact";
+import { notFound } from "@/lib/core/http/errors";
+import { inField } from "@/lib/core/http/fields";
+import { requireRail } from "@/lib/core/rails/find-rail";
+import { fromUsd } from "@/lib/protocol/money";
+import { findApi } from "./find-api";
+import type { ApiChange, NewApi } from "./schemas";
+import { sealHeaders } from "./secret-headers";
+import { type Api, apiEndpoints, apis, type Endpoint } from "./tables";
+
+export async function createApi(core: Core, account: string, input: NewApi): Promise<Api> {
+  const id = newId("api");
+  const { name, endpoints, settle = "after", timeoutSeconds = 60, listed = false } = input;
+  const row = {
+    id,
+    account,
+    name,
+    settle,
+    timeoutSeconds,
+    listed,
+    ...checkPayable(core, input),
+    ...(await sealHeaders(core, id, input.headers ?? {})),
+    baseUrl: await checkBaseUrl(core, input.baseUrl),
+  };
+  return transact(core.db, async (tx) => {
+    await tx.insert(apis).values(row);
+    await replaceEndpoints(tx, id, endpoints);
+    return findApi(tx, id);
+  });
+}
+
+export async function updateApi(core: Core, account: string, id: string, change: ApiChange): Promise<Api> {
+  const { name, settle, timeoutSeconds, listed } = change;
+  const baseUrl = change.baseUrl && (await checkBaseUrl(core, change.baseUrl));
+  const headers = change.headers === undefined ? {} : await sealHeaders(core, id, change.headers ?? {});
+  return transact(core.db, async (tx) => {
+    await lock(tx, id);
+    const current = await findApi(tx, id, account);
+    const payable = checkPayable(core, {
+      network: change.network ?? current.network,
+      merchantWallet: change.merchantWallet ?? current.merchantWallet,
+      endpoints: change.endpoints ?? current.endpoints,
+    });
+    await tx
+      .update(apis)
+      .set({ name, settle, timeoutSeconds, listed, baseUrl, ...headers, ...payable, updatedAt: NOW })
+      .where(eq(apis.id, id));
+    if (change.endpoints) await replaceEndpoints(tx, id, change.endpoints);
+    return findApi(tx, id);
+  });
+}
+
+export async function deleteApi({ db }: Core, account: string, id: string): Promise<void> {
+  const deleted = await db
+    .update(apis)
+    .set({ deletedAt: NOW, sealedHeaders: null })
+    .where(and(eq(apis.id, id), eq(apis.account, account), isNull(apis.deletedAt)));
+  if (deleted.rowCount === 0) throw notFound("API");
+}
+
+/** The wallet must be one of this network, and every price one that its token can express. */
+function checkPayable(
+  core: Core,
+  api: Pick<Api, "network" | "merchantWallet" | "endpoints">,
+): Pick<Api, "network" | "merchantWallet"> {
+  const rail = requireRail(core, api.network);
+  for (const [i, { price }] of api.endpoints.entries()) {
+    inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, rail.network.tokens[0].decimals));
+  }
+  return {
+    network: rail.network.id,
+    merchantWallet: inField("merchantWallet", () => rail.parseRecipient(api.merchantWallet)),
+  };
+}
+
+async function checkBaseUrl({ egress }: Core, url: URL): Promise<string> {
+  await egress.check(url);
+  return url.origin + url.pathname.replace(/\/$/, "");
+}
+
+async function replaceEndpoints(tx: Db, apiId: string, endpoints: Endpoint[]): Promise<void> {
+  await tx.delete(apiEndpoints).where(eq(apiEndpoints.apiId, apiId));
+  if (endpoints.length === 0) return;
+  await tx
+    .insert(apiEndpoints)
+    .values(endpoints.map((endpoint, position) => ({ ...endpoint, apiId, position })));
+}

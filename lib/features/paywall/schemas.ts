@@ -1,0 +1,104 @@
+import { z } from "zod";
+import { isConnectionHeader } from "@/lib/core/egress/proxied-headers";
+import { labelField, networkField, urlField, usdField } from "@/lib/core/http/fields";
+import { segmentProblem } from "./request-path";
+import type { Endpoint } from "./tables";
+
+export const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "ANY"] as const;
+export const MAX_ENDPOINTS = 1000;
+
+const settle = z.enum(["before", "after"]);
+
+function pathProblem(path: string): string | undefined {
+  if (!path.startsWith("/")) return "must start with /";
+  if (/[?#]/.test(path)) return "must not have a query string or a fragment";
+  if (/[{}]/.test(path)) return "writes a parameter as :name, not {name}";
+  if (path.replace(/\/\*$/, "").includes("*")) return "takes * only as its whole last segment";
+  if (/%[0-9a-f]{2}/i.test(path)) return "must be written without percent-escapes";
+  const segments = path.slice(1).split("/");
+  if (segments.some((part) => part.startsWith(":") && !/^:[\w-]+$/.test(part)))
+    return "takes :name only as a whole segment";
+  return segments.map((part, i) => segmentProblem(part, i === segments.length - 1)).find(Boolean);
+}
+
+export const endpointSchema = z
+  .object({
+    method: z.string().trim().toUpperCase().pipe(z.enum(METHODS)),
+    path: z
+      .string()
+      .trim()
+      .max(500)
+      .superRefine((path, context) => {
+        const problem = pathProblem(path);
+        if (problem) context.addIssue({ code: "custom", message: `the path ${problem}` });
+      }),
+    usdPrice: usdField,
+    description: z.string().trim().max(500).nullish(),
+    settle: settle.nullish(),
+  })
+  .transform(({ usdPrice, ...rest }): Endpoint => ({
+    ...rest,
+    price: usdPrice,
+    description: rest.description || null,
+    settle: rest.settle ?? null,
+  }));
+
+const endpoints = z
+  .array(endpointSchema)
+  .max(MAX_ENDPOINTS)
+  .superRefine((list, context) => {
+    const shapes = list.map(({ method, path }) => `${method} ${String(path).replace(/\/:[^/]+/g, "/:")}`);
+    for (const [i, shape] of shapes.entries()) {
+      if (shapes.indexOf(shape) < i)
+        context.addIssue({
+          code: "custom",
+          path: [i, "path"],
+          message: "this method and path are listed twice",
+        });
+    }
+  });
+
+const headers = z
+  .record(
+    z.string(),
+    z
+      .string()
+      .max(8192)
+      .regex(/^[\t -~]*$/, "a header value must be printable ASCII on one line"),
+  )
+  .superRefine((record, context) => {
+    const names = Object.keys(record);
+    if (names.length > 50) context.addIssue({ code: "custom", message: "at most 50 headers" });
+    for (const name of names) {
+      if (/^[\w!#$%&'*+.^`|~-]{1,100}$/.test(name) && !isConnectionHeader(name.toLowerCase())) continue;
+      context.addIssue({
+        code: "custom",
+        path: [name],
+        message: "this is not a header name that can be set",
+      });
+    }
+  });
+
+const fields = z.object({
+  name: labelField.min(1, "must not be empty"),
+  baseUrl: urlField.refine(
+    (url) => !url.search && !url.hash,
+    "must not have a query string or a fragment; put secrets in headers",
+  ),
+  merchantWallet: z.string().max(200),
+  network: networkField,
+  endpoints,
+  headers: headers.nullish(),
+  settle: settle.optional(),
+  timeoutSeconds: z.int().min(1).max(240).optional(),
+  listed: z.boolean().optional(),
+  // Ignoring it would charge buyers whom the seller meant to serve free.
+  freeTier: z.null("free tiers are not supported; price a route at 0 to make it free").optional(),
+});
+
+export const newApiSchema = fields;
+export const apiChangeSchema = fields.partial();
+export const pricingSchema = z.object({ endpoints });
+
+export type NewApi = z.output<typeof newApiSchema>;
+export type ApiChange = z.output<typeof apiChangeSchema>;

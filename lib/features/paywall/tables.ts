@@ -1,0 +1,65 @@
+import { boolean, index, integer, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { instant, units } from "@/lib/core/db/columns";
+
+export type SettleWhen = "before" | "after";
+
+export const apis = pgTable(
+  "apis",
+  {
+    id: text().primaryKey(),
+    account: text().notNull(),
+    name: text().notNull(),
+    baseUrl: text("base_url").notNull(),
+    merchantWallet: text("merchant_wallet").notNull(),
+    network: text().notNull(),
+    headerNames: text("header_names").array().notNull(),
+    sealedHeaders: text("sealed_headers"),
+    settle: text().$type<SettleWhen>().notNull(),
+    timeoutSeconds: integer("timeout_seconds").notNull(),
+    listed: boolean().notNull(),
+    createdAt: instant("created_at").notNull().defaultNow(),
+    updatedAt: instant("updated_at").notNull().defaultNow(),
+    /** A deleted API keeps its row, so that its payments keep their name. */
+    deletedAt: instant("deleted_at"),
+  },
+  (t) => [index("apis_account").on(t.account, t.id)],
+);
+
+export const apiEndpoints = pgTable(
+  "api_endpoints",
+  {
+    apiId: text("api_id")
+      .notNull()
+      .references(() => apis.id),
+    position: integer().notNull(),
+    method: text().notNull(),
+    path: text().notNull(),
+    /** Dollars, in units of 10^-18. */
+    price: units("price").notNull(),
+    description: text(),
+    settle: text().$type<SettleWhen>(),
+  },
+  (t) => [primaryKey({ columns: [t.apiId, t.position] })],
+);
+
+export const apiLogs = pgTable(
+  "api_logs",
+  {
+    id: text().primaryKey(),
+    apiId: text("api_id").notNull(),
+    method: text().notNull(),
+    path: text().notNull(),
+    status: integer().notNull(),
+    error: text(),
+    payer: text(),
+    /** Set only when this response is the one that the payment bought. */
+    paymentId: text("payment_id"),
+    durationMs: integer("duration_ms").notNull(),
+    createdAt: instant("created_at").notNull().defaultNow(),
+  },
+  (t) => [index("api_logs_api").on(t.apiId, t.id)],
+);
+
+export type Endpoint = Omit<typeof apiEndpoints.$inferSelect, "apiId" | "position">;
+
+export type Api = typeof apis.$inferSelect & { endpoints: Endpoint[] };
