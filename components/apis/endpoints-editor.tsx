@@ -7,7 +7,7 @@ import { TextField } from "@/components/ui/text-field";
 import type { FieldErrors } from "@/components/ui/use-form";
 import { endpointDraft, type EndpointDraft } from "./endpoint-draft";
 
-const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "ANY"].map((value) => ({
+const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "ANY"].map((value) => ({
   value,
   label: value,
 }));

@@ -1,5 +1,6 @@
 import { ScrollText } from "lucide-react";
 import type { ReactNode } from "react";
+import { useInstance } from "@/components/api/instance";
 import { useCursorPages } from "@/components/api/use-cursor-pages";
 import { Badge, HttpStatusBadge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
@@ -23,9 +24,7 @@ const COLUMNS: Column<CallView>[] = [
   {
     header: "Request",
     fill: true,
-    cell: ({ method, url }) => (
-      <code className="text-xs">{`${method} ${url.replace(/^https?:\/\//, "")}`}</code>
-    ),
+    cell: (call) => <Request {...call} />,
   },
   {
     header: "Amount",
@@ -58,5 +57,20 @@ export function CallsCard({ keyId }: { keyId: string }): ReactNode {
         details={(call, close) => <CallDialog call={call} onClose={close} />}
       />
     </Card>
+  );
+}
+
+/** The route first, since that is what tells calls apart on a narrow screen, then whose it is. */
+function Request({ method, url }: CallView): ReactNode {
+  const hosted = url.startsWith(`${useInstance().origin}/relay/`);
+  const [, seller, route] = (hosted ? /\/relay\/([^/]+)(.*)/ : /^https?:\/\/([^/]+)(.*)/).exec(url) ?? [
+    "",
+    "",
+    url,
+  ];
+  return (
+    <code className="text-xs">
+      {method} {route || "/"} <span className="ml-1 text-muted">{seller}</span>
+    </code>
   );
 }

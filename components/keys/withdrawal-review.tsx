@@ -38,6 +38,8 @@ export function WithdrawalReview({
   } = useMutation({
     mutationFn: () => request<WithdrawalView>("POST", `${keyPath(keyId)}/withdraw`, withdrawal),
   });
+  // A failed request may still have been sent, so it is never offered again from the same review.
+  const answered = Boolean(sent ?? error);
   const amount = sent?.amountUsd ?? withdrawal.amountUsd;
   return (
     <>
@@ -59,13 +61,13 @@ export function WithdrawalReview({
         </Notice>
       )}
       <div className="flex justify-end gap-2">
-        {!sent && (
+        {!answered && (
           <Button disabled={isPending} onClick={onBack}>
             Back
           </Button>
         )}
-        <Button variant="primary" busy={isPending} onClick={sent ? onDone : () => mutate()}>
-          {sent ? "Done" : "Withdraw"}
+        <Button variant="primary" busy={isPending} onClick={answered ? onDone : () => mutate()}>
+          {answered ? "Done" : "Withdraw"}
         </Button>
       </div>
     </>

@@ -61,7 +61,7 @@ function Overview({ apis, keys }: { apis: ApiView[]; keys: MeteredKeyView[] }): 
         <Stat
           label="Spent"
           value={dollars(sumUsd(keys.map(({ spentUsd }) => spentUsd)))}
-          note={`${dollars(held)} more is held`}
+          note={held > 0n ? `${dollars(held)} more is held` : "Nothing is held"}
         />
         <Stat
           label="In key wallets"

@@ -18,8 +18,8 @@ export function Form({ form, submitLabel, actions, children }: FormProps): React
   }
 
   return (
+    // The browser's own validation stays on: a half-typed date reads as empty, and only it can tell.
     <form
-      noValidate
       className="flex flex-col gap-4"
       onSubmit={(event) => {
         event.preventDefault();

@@ -27,7 +27,7 @@ export function Toaster(): ReactNode {
       role="status"
       aria-live="polite"
       aria-atomic={false}
-      className="pointer-events-none fixed inset-x-4 bottom-4 z-60 flex flex-col items-center gap-2 sm:items-end"
+      className="pointer-events-none fixed inset-x-4 z-60 flex flex-col items-center gap-2 max-sm:top-2 sm:bottom-4 sm:items-end"
     >
       {shown.map(({ id, message, tone }) => (
         <p

@@ -1,0 +1,11 @@
+import { startInstance } from "../harness/instance";
+
+/** Starts the instance that every browser test uses. When they end, its books must balance. */
+export default async function startSharedInstance(): Promise<() => Promise<void>> {
+  const instance = await startInstance({ pages: true });
+  process.env.BROWSER_TEST_URL = instance.url;
+  return async () => {
+    const audit = await instance.audit().finally(instance.stop);
+    if (!audit.ok) throw new Error(`The audit failed after the browser tests:\n${audit.output}`);
+  };
+}
