@@ -1,0 +1,62 @@
+import { afterAll, beforeAll, expect, vi } from "vitest";
+import type { NetworkConfig } from "@/lib/core/config/config";
+import { Chain } from "./chain";
+import { startInstance } from "./instance";
+import { type Listing, listApi } from "./listing";
+import { type MeteredKey, createKey } from "./metered-key";
+import { type Script, closeOrigins } from "./origin";
+
+type Instance = Awaited<ReturnType<typeof startInstance>>;
+type Options = { replica?: boolean; env?: Record<string, string> };
+
+/** The instance that one test file shares, with shortcuts to its chains and to common set-up. */
+export class Stack {
+  instance!: Instance;
+  url!: string;
+  /** The second replica, when the file asked for one. */
+  replicaUrl!: string;
+  base!: Chain;
+  fuji!: Chain;
+
+  /** Spreads the `index`th of many requests over both replicas. */
+  spread(url: string, index: number): string {
+    return index % 2 === 0 ? url : this.replicaUrl + url.slice(new URL(url).origin.length);
+  }
+
+  listApi(script?: Script, fields?: object): Promise<Listing> {
+    return listApi(this.url, this.base, script, fields);
+  }
+
+  async fundedKey(limits?: object, usd = "1"): Promise<MeteredKey> {
+    const key = await createKey(this.url, limits);
+    await this.base.fund(key.address, usd);
+    return key;
+  }
+
+  async expectAuditToPass(): Promise<void> {
+    const { ok, output } = await this.instance.audit();
+    expect(ok, output).toBe(true);
+  }
+}
+
+export function useStack({ replica, env }: Options = {}): Stack {
+  const stack = new Stack();
+  beforeAll(async () => {
+    stack.instance = await startInstance({ env });
+    stack.url = stack.instance.url;
+    const [base, fuji] = stack.instance.config.networks as [NetworkConfig, NetworkConfig];
+    stack.base = new Chain(base, stack.url);
+    stack.fuji = new Chain(fuji, stack.url);
+    if (replica) stack.replicaUrl = (await stack.instance.startReplica()).url;
+  });
+  afterAll(async () => {
+    await closeOrigins();
+    await stack.instance?.stop();
+  });
+  return stack;
+}
+
+/** Retries `check` until it stops throwing: for what follows an answer, such as a hold's capture. */
+export function eventually<Result>(check: () => Result | Promise<Result>): Promise<Result> {
+  return vi.waitFor(check, { timeout: 40_000, interval: 150 });
+}
