@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -12,7 +12,7 @@ import { Chain } from "../harness/chain";
 import { meterlock, processTree, startCommand } from "../harness/command";
 import { createSandbox } from "../harness/sandbox";
 import { send } from "../harness/send";
-import { startDatabase } from "../harness/services";
+import { startDatabase, startServices } from "../harness/services";
 
 const START = ["start", "--no-pages"];
 
@@ -115,4 +115,26 @@ test("with DATABASE_URL, no PostgreSQL of its own starts", async () => {
   await ready(meterlock(START, env));
   expect((await send(`${config.origin}/health`)).status).toBe(200);
   expect(existsSync(join(dataDir, "postgres"))).toBe(false);
+});
+
+test("with METERLOCK_CONFIG, only the server starts, and there is no demo", async () => {
+  const outside = await startServices();
+  onTestFinished(outside.stop);
+  const { chainId, name, rpcUrl, blockTimeMs, confirmations, tokens } = outside.config.networks[0];
+  const file = join(outside.dataDir, "networks.json");
+  writeFileSync(
+    file,
+    JSON.stringify({ networks: [{ chainId, name, rpcUrl, blockTimeMs, confirmations, tokens }] }),
+  );
+  const { env, config, dataDir } = await newSandbox({
+    METERLOCK_CONFIG: file,
+    METERLOCK_HOST: "127.0.0.1",
+    DATABASE_URL: outside.config.databaseUrl,
+    METERLOCK_MASTER_KEY: outside.config.masterKeys[0],
+    METERLOCK_RELAYER_KEY: outside.config.relayerKey,
+  });
+  const supervisor = await ready(meterlock(START, env));
+  expect(readdirSync(join(dataDir, "run"))).toEqual(["server"]);
+  expect(supervisor.output()).not.toContain("curl");
+  expect((await send(`${config.origin}/v1/demo`)).status).toBe(404);
 });
