@@ -1,0 +1,55 @@
+import type { NetworkConfig } from "@/lib/core/config/config";
+import { Chain } from "../harness/chain";
+import { startInstance } from "../harness/instance";
+import type { Payer } from "../harness/payer";
+import { concurrentSettles } from "./concurrent-settles";
+import { gasPerPayment } from "./gas-per-payment";
+import { describeMachine, formatTable } from "./report";
+import type { Row, Scenario } from "./scenario";
+import { startReference } from "./start-reference";
+import { verifyRate } from "./verify-rate";
+
+const SCENARIOS: Record<string, Scenario> = {
+  verify: verifyRate,
+  gas: gasPerPayment,
+  settle: concurrentSettles,
+};
+const PAYERS = 1000;
+const FUNDED_AT_ONCE = 200;
+
+const names = process.argv.slice(2);
+const unknown = names.find((name) => !Object.hasOwn(SCENARIOS, name));
+if (unknown) {
+  console.error(`There is no scenario "${unknown}". Choose from: ${Object.keys(SCENARIOS).join(", ")}.`);
+  process.exit(2);
+}
+
+console.error("Starting Meterlock and the reference");
+const instance = await startInstance({ env: { METERLOCK_BLOCK_TIME: "1" } });
+let reference: Awaited<ReturnType<typeof startReference>> | undefined;
+try {
+  const chain = new Chain(instance.config.networks[0] as NetworkConfig, instance.url);
+  reference = await startReference(chain);
+  const facilitators = { meterlock: `${instance.url}/facilitator`, reference: reference.url };
+
+  console.error(`Funding ${PAYERS} payers`);
+  const payers: Payer[] = [];
+  while (payers.length < PAYERS) {
+    payers.push(...(await Promise.all(Array.from({ length: FUNDED_AT_ONCE }, () => chain.newPayer("10")))));
+  }
+
+  const rows: Row[] = [];
+  for (const [name, scenario] of Object.entries(SCENARIOS)) {
+    if (names.length > 0 && !names.includes(name)) continue;
+    console.error(`Measuring ${name}`);
+    rows.push(...(await scenario({ chain, payers, facilitators })));
+  }
+  console.log(`\n${formatTable(rows)}\n\n${await describeMachine(chain)}`);
+
+  const audit = await instance.audit();
+  if (!audit.ok) console.error(`\nThe audit failed after the run:\n${audit.output}`);
+  if (!audit.ok || rows.some(({ target }) => target && !target.met)) process.exitCode = 1;
+} finally {
+  reference?.stop();
+  await instance.stop();
+}
