@@ -1,7 +1,7 @@
 import { privateKeyToAccount } from "viem/accounts";
 import type { Loop } from "./async/loop";
 import { type Chain, connectChain } from "./chain/chain";
-import type { Config } from "./config/config";
+import type { Config, NetworkConfig } from "./config/config";
 import { type Connection, connect, type Db } from "./db/connect";
 import { createSignals, type Signals } from "./db/signals";
 import { createEgress, type Egress } from "./egress/egress";
@@ -42,10 +42,18 @@ export function createCore(config: Config): Core {
   const account = privateKeyToAccount(config.relayerKey);
   const loops = new Map<string, Loop>();
 
-  const evm = config.networks.map((network) => {
+  const chains: Chain[] = [];
+  const dial = (network: NetworkConfig): Chain => {
     const chain = connectChain(network, background.db, signals, log);
-    const watcher = createWatcher(chain);
-    return { chain, watcher, relayer: createRelayer({ chain, account }, watcher) };
+    chains.push(chain);
+    return chain;
+  };
+
+  const evm = config.networks.map((network) => {
+    // The relayer and watcher have their own connections, so that a flood of verifications cannot queue ahead of them.
+    const reserved = dial(network);
+    const watcher = createWatcher(reserved);
+    return { chain: dial(network), watcher, relayer: createRelayer({ chain: reserved, account }, watcher) };
   });
 
   return {
@@ -61,7 +69,7 @@ export function createCore(config: Config): Core {
     loops,
     close: async () => {
       await Promise.all([...loops.values()].map((loop) => loop.stop()));
-      await Promise.all([egress.close(), signals.close(), ...evm.map(({ chain }) => chain.close())]);
+      await Promise.all([egress.close(), signals.close(), ...chains.map((chain) => chain.close())]);
       await Promise.all([requests.pool.end(), background.pool.end()]);
     },
   };

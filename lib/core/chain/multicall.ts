@@ -1,7 +1,8 @@
 import { type Address, decodeAbiParameters, type Hex, toHex } from "viem";
 import type { Chain } from "./chain";
 
-export type Call = { to: Address; data: Hex };
+/** If a `required` call fails, so do all the others. */
+export type Call = { to: Address; data: Hex; required?: boolean };
 
 export type CallResult = { success: boolean; data: Hex };
 
@@ -15,17 +16,17 @@ export function word(value: bigint | number | Hex): string {
 }
 
 /**
- * Calldata for Multicall3's `aggregate3`, with every call allowed to fail.
+ * Calldata for Multicall3's `aggregate3`.
  * This and the decoder are on the path of every payment, where the general ABI coder costs more than the signature check.
  */
 export function encodeAggregate3(calls: Call[]): Hex {
   let offset = calls.length * 32;
   let heads = "";
   let tails = "";
-  for (const { to, data } of calls) {
+  for (const { to, data, required } of calls) {
     const digits = data.slice(2);
     const padded = digits.padEnd(Math.ceil(digits.length / WORD) * WORD, "0");
-    const tail = word(to) + word(1) + word(96) + word(digits.length / 2) + padded;
+    const tail = word(to) + word(required ? 0 : 1) + word(96) + word(digits.length / 2) + padded;
     heads += word(offset);
     tails += tail;
     offset += tail.length / 2;

@@ -21,7 +21,7 @@ export function isConnectionFailure(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   const code = String((error as NodeJS.ErrnoException).code);
   return (
-    /^(ECONNREFUSED|ECONNRESET|EPIPE|08...|57P0.|53300)$/.test(code) ||
+    /^(ECONNREFUSED|ECONNRESET|EPIPE|08...|57P0.|53300|55000)$/.test(code) ||
     /Connection terminated|timeout exceeded when trying to connect|not queryable/.test(error.message) ||
     isConnectionFailure(error.cause)
   );

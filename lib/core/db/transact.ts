@@ -1,15 +1,24 @@
 import { sql } from "drizzle-orm";
+import { drizzle } from "drizzle-orm/node-postgres";
+import type { Pool, PoolClient } from "pg";
+import { oncePer } from "../async/memoize";
 import type { Db } from "./connect";
+
+const onClient = oncePer((client: PoolClient): Db => drizzle(client));
 
 const commitHooks = new WeakMap<Db, (() => void)[]>();
 
-/** Runs `work` in a transaction. Inside it, use only `tx`: waiting for a second connection can starve the pool. */
+/** Runs `work` in a transaction on a pool. Inside it, use only `tx`: waiting for a second connection can starve the pool. */
 export async function transact<T>(db: Db, work: (tx: Db) => Promise<T>): Promise<T> {
   const hooks: (() => void)[] = [];
-  const result = await db.transaction((tx) => {
-    commitHooks.set(tx, hooks);
-    return work(tx);
-  });
+  // Drizzle's own checkout never gives a connection back if BEGIN fails on it.
+  const client = await (db as Db & { $client: Pool }).$client.connect();
+  const result = await onClient(client)
+    .transaction((tx) => {
+      commitHooks.set(tx, hooks);
+      return work(tx);
+    })
+    .finally(() => client.release());
   for (const hook of hooks) hook();
   return result;
 }

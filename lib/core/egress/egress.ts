@@ -25,6 +25,8 @@ export type Egress = {
   send: (request: Outgoing) => Promise<Upstream>;
   /** An early refusal for a URL about to be stored. `send` checks again, on the address it dials. */
   check: (url: URL) => Promise<void>;
+  /** Connects and hangs up, to learn whether a server is there. */
+  probe: (url: URL) => Promise<void>;
   close: () => Promise<void>;
 };
 
@@ -110,6 +112,8 @@ export function createEgress(policy: EgressPolicy, network: Network = realNetwor
         if (error instanceof ApiError) throw error;
       });
     },
+    probe: async ({ hostname, host, protocol, port }) =>
+      void (await open({ hostname, host, protocol, port })).on("error", () => {}).end(),
     close: () => agent.destroy(),
   };
 }

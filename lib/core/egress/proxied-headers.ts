@@ -29,7 +29,7 @@ const MAX_HOPS = 4;
 
 /** Whether a header is one that the connection itself manages, so that nobody may set it for a request. */
 export function isConnectionHeader(name: string): boolean {
-  return HOP_BY_HOP.test(name) || ["host", "expect", "content-length"].includes(name);
+  return HOP_BY_HOP.test(name) || ["host", "expect", "content-length", "via"].includes(name);
 }
 
 export function refuseLoop(headers: HeaderMap): void {

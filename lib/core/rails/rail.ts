@@ -66,6 +66,8 @@ export type Rail = {
   supportsExtra: (extra: Record<string, unknown>) => boolean;
   /** Throws `PaymentRefusedError` if the payload is malformed or does not fit the terms. */
   readPayment: (payload: unknown, terms: Terms) => Authorization;
+  /** The nonce that a payload names, whatever its terms. Throws `PaymentRefusedError` if it is malformed. */
+  readNonce: (payload: unknown) => string;
   createWallet: () => { address: string; secret: string };
   draft: (payer: string, terms: Terms, lifetimeSeconds: number) => Draft;
   balance: (token: TokenConfig, owner: string) => Promise<Funds>;

@@ -10,6 +10,7 @@ import { type RelayerCall, relayerCalls } from "./tables";
 const MAX_BATCH_CALLS = 120;
 const MAX_BATCH_GAS = 15_000_000n;
 const MAX_SINGLES = 20;
+const GIVE_UP_MS = 120_000;
 
 type Planned = { calls: RelayerCall[]; transaction: Unsigned };
 
@@ -29,8 +30,11 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
   const together = queued.filter((call) => call.batchable && (gas += call.gas) <= MAX_BATCH_GAS);
   const alone = queued.filter((call) => !call.batchable).slice(0, MAX_SINGLES);
   const planned = together.length > 1 ? await planBatch(sender, tx, together) : [];
+  let waiting = 0;
   for (const call of together.length > 1 ? alone : [...together, ...alone]) {
-    planned.push(...(await planSingle(sender, tx, call)));
+    const plan = await planSingle(sender, tx, call);
+    if (plan === "waiting") waiting++;
+    else planned.push(...plan);
   }
 
   const raws: Hex[] = [];
@@ -44,7 +48,7 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
     await update(tx, calls, { status: "sent", transactionId });
     raws.push(raw);
   }
-  return { raws, taken: together.length + alone.length };
+  return { raws, taken: together.length + alone.length - waiting };
 }
 
 async function planBatch({ chain }: Sender, tx: Db, calls: RelayerCall[]): Promise<Planned[]> {
@@ -67,7 +71,11 @@ async function planBatch({ chain }: Sender, tx: Db, calls: RelayerCall[]): Promi
   return [{ calls: passing, transaction }];
 }
 
-async function planSingle({ chain, account }: Sender, tx: Db, call: RelayerCall): Promise<Planned[]> {
+async function planSingle(
+  { chain, account }: Sender,
+  tx: Db,
+  call: RelayerCall,
+): Promise<Planned[] | "waiting"> {
   const { to, data, value, gas } = call;
   try {
     await chain.rpc({
@@ -76,8 +84,11 @@ async function planSingle({ chain, account }: Sender, tx: Db, call: RelayerCall)
     });
     return [{ calls: [call], transaction: { to, data, value, gas } }];
   } catch (error) {
-    if (!(error instanceof RpcError && error.reverted)) throw error;
-    await update(tx, [call], { status: "failed", reason: revertReason(error.data) });
+    if (!(error instanceof RpcError)) throw error;
+    // Any other refusal may be the node's own trouble, so the call waits, but holds up no other.
+    if (!error.reverted && Date.now() - call.createdAt.getTime() < GIVE_UP_MS) return "waiting";
+    const reason = error.reverted ? revertReason(error.data) : "the node would not run it";
+    await update(tx, [call], { status: "failed", reason });
     return [];
   }
 }

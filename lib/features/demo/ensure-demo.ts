@@ -72,7 +72,7 @@ async function ensureApi(core: Core, account: string, { demoApiUrl }: Local, id 
     // The demo API's port follows PORT, which can change between starts.
     return api.baseUrl === demoApiUrl
       ? api
-      : updateApi(core, account, api.id, { baseUrl: new URL(demoApiUrl) });
+      : updateApi(core, account, api.id, { baseUrl: new URL(demoApiUrl), headers: null });
   }
   const listing = {
     name: "Demo weather",

@@ -1,6 +1,7 @@
 import { and, eq, gt, lt, lte, or, sql } from "drizzle-orm";
 import { NOW } from "@/lib/core/db/columns";
 import { authorizationKey, type Rail } from "@/lib/core/rails/rail";
+import { decideExpiry } from "@/lib/core/rails/decide-expiry";
 import { concludePayments, type Outcome, outcomeOfUse } from "./conclude-payments";
 import { payments } from "./tables";
 
@@ -22,16 +23,18 @@ export function followChain(rail: Rail): void {
         .for("update");
 
       const useOf = new Map(uses.map((use) => [authorizationKey(use), use]));
-      const outcomes = rows.flatMap(({ payment, abandoned: isAbandoned }): Outcome[] => {
-        const use = useOf.get(authorizationKey(payment));
-        if (use) return [outcomeOfUse(payment, use)];
-        if (isAbandoned) return [{ payment, status: "released", reason: "interrupted" }];
-        const isOpen = payment.status === "claimed" || payment.status === "settling";
-        return isOpen && payment.validBefore <= block.timestamp
-          ? [{ payment, status: "failed", reason: "expired" }]
-          : [];
-      });
-      await concludePayments(tx, outcomes);
+      const outcomes = await Promise.all(
+        rows.map(async ({ payment, abandoned: isAbandoned }): Promise<Outcome[]> => {
+          const isOpen = payment.status === "claimed" || payment.status === "settling";
+          const use =
+            useOf.get(authorizationKey(payment)) ??
+            (isOpen ? await decideExpiry(rail, payment, block.timestamp) : undefined);
+          if (use === "expired") return [{ payment, status: "failed", reason: "expired" }];
+          if (use) return [outcomeOfUse(payment, use)];
+          return isAbandoned ? [{ payment, status: "released", reason: "interrupted" }] : [];
+        }),
+      );
+      await concludePayments(tx, outcomes.flat());
     },
 
     rewind: async (tx, block) => {

@@ -40,19 +40,10 @@ const progressOf = oncePer(({ db }: Core) =>
 
 /** Sends the transfer if that is still to do, and returns its transaction once the chain shows it. */
 export async function settleClaim(core: Core, claim: Claim, signal?: AbortSignal): Promise<string> {
-  const verified = claim.unsubmitted;
-  if (verified) {
-    await transact(core.db, async (tx) => {
-      const stillOurs = and(
-        eq(payments.id, claim.id),
-        eq(payments.lease, claim.lease),
-        eq(payments.status, "claimed"),
-      );
-      const rows = await tx.select({ id: payments.id }).from(payments).where(stillOurs).for("update");
-      if (rows.length > 0) await markSubmitted(tx, claim.id, verified);
-    });
-    claim.unsubmitted = null;
-  }
+  // From here on a database failure leaves the outcome unknown: even a failed commit may have gone through.
+  const unknown = (err: unknown): undefined =>
+    void core.log.debug({ err }, "a settlement's state was not read");
+  await submit(core, claim).catch(unknown);
 
   let last: Progress | undefined;
   const ended = await waitUntil(
@@ -60,14 +51,31 @@ export async function settleClaim(core: Core, claim: Claim, signal?: AbortSignal
     claim.rail.signals.confirmed,
     { timeoutMs: core.config.settleWaitMs, signal },
     async () => {
-      last = await progressOf(core)(claim.id);
+      last = await progressOf(core)(claim.id).catch(unknown);
       return last?.status === "settling" ? undefined : last;
     },
   );
   if (ended?.status === "settled" && ended.transaction) return ended.transaction;
   if (ended?.status === "failed") throw toRefusal(ended.reason ?? "");
-  const [submission] = last?.submissionId ? await claim.rail.submissions(core.db, [last.submissionId]) : [];
-  throw new SettlementPendingError(submission?.transaction ?? null);
+  const sent = last?.submissionId
+    ? await claim.rail.submissions(core.db, [last.submissionId]).catch(unknown)
+    : [];
+  throw new SettlementPendingError(sent?.[0]?.transaction ?? null);
+}
+
+async function submit({ db }: Core, claim: Claim): Promise<void> {
+  const verified = claim.unsubmitted;
+  if (!verified) return;
+  claim.unsubmitted = null;
+  await transact(db, async (tx) => {
+    const stillOurs = and(
+      eq(payments.id, claim.id),
+      eq(payments.lease, claim.lease),
+      eq(payments.status, "claimed"),
+    );
+    const rows = await tx.select({ id: payments.id }).from(payments).where(stillOurs).for("update");
+    if (rows.length > 0) await markSubmitted(tx, claim.id, verified);
+  });
 }
 
 const REASONS: Record<string, RefusalReason> = {
@@ -79,6 +87,6 @@ const REASONS: Record<string, RefusalReason> = {
 function toRefusal(reason: string): PaymentRefusedError {
   return new PaymentRefusedError(
     REASONS[reason] ?? "invalid_transaction_state",
-    `The payment could not be settled (${reason}). Nothing was charged.`,
+    `The payment could not be settled (${reason}). The transfer was not made.`,
   );
 }

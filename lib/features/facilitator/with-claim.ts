@@ -1,14 +1,15 @@
-import { and, eq, isNotNull, isNull, type SQL } from "drizzle-orm";
+import { and, eq, isNull, type SQL } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { NOW } from "@/lib/core/db/columns";
 import { keepLease, leaseEnd } from "@/lib/core/db/lease";
 import { transact } from "@/lib/core/db/transact";
 import { type Claim, PaymentInUseError } from "./claim-payment";
 import { concludePayments } from "./conclude-payments";
+import { SettlementPendingError } from "./settle-claim";
 import { payments } from "./tables";
 
 /** Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back. */
-export type Delivery = { give: () => Promise<void>; takeBack: () => Promise<void> };
+export type Delivery = { give: () => Promise<void>; takeBack: () => void };
 
 /** Keeps a claim while `work` runs. Afterwards an unsent payment is released, and an unserved one can be presented again. */
 export async function withClaim<T>(
@@ -27,17 +28,15 @@ export async function withClaim<T>(
         const marked = await core.db
           .update(payments)
           .set({ deliveredAt: NOW })
-          .where(and(ours, isNull(payments.deliveredAt)));
+          .where(and(ours, isNull(payments.deliveredAt)))
+          .catch((err: unknown) => {
+            core.log.warn({ err }, "a payment was not marked delivered");
+            throw new SettlementPendingError(null);
+          });
         if (marked.rowCount !== 1) throw new PaymentInUseError();
         delivered = true;
       },
-      takeBack: async () => {
-        await core.db
-          .update(payments)
-          .set({ deliveredAt: null })
-          .where(and(ours, isNotNull(payments.deliveredAt)));
-        delivered = false;
-      },
+      takeBack: () => void (delivered = false),
     });
   } finally {
     stopRenewing();
@@ -49,9 +48,10 @@ export async function withClaim<T>(
 
 function letGo({ db }: Core, ours: SQL | undefined): Promise<void> {
   return transact(db, async (tx) => {
+    // Clearing `deliveredAt` covers a mark that was committed though its confirmation never arrived.
     const [payment] = await tx
       .update(payments)
-      .set({ lease: null, leaseUntil: null })
+      .set({ lease: null, leaseUntil: null, deliveredAt: null })
       .where(ours)
       .returning();
     if (payment?.status === "claimed")

@@ -2,6 +2,7 @@ import { and, eq, gt, lte, or, sql } from "drizzle-orm";
 import type { Db } from "@/lib/core/db/connect";
 import { moveHolds } from "@/lib/core/ledger/ledger";
 import { authorizationKey, fulfils, type Rail } from "@/lib/core/rails/rail";
+import { decideExpiry } from "@/lib/core/rails/decide-expiry";
 import { meteredSpends, type Spend, type SpendStatus } from "./tables";
 
 export const HOLD_STATE = { held: "open", spent: "captured", released: "released" } as const;
@@ -25,16 +26,17 @@ export function followChain(rail: Rail): void {
         .where(and(here, or(used, expired)));
 
       const useOf = new Map(uses.map((use) => [authorizationKey(use), use]));
-      const decisions = spends.flatMap((spend): Decision[] => {
-        const use = useOf.get(authorizationKey(spend));
-        if (use && fulfils(use, spend))
-          return [{ spend, status: "spent", transaction: use.transaction, block: use.block }];
-        const unusable = use !== undefined || spend.validBefore <= block.timestamp;
-        return unusable && spend.status === "held"
-          ? [{ spend, status: "released", block: block.number }]
-          : [];
-      });
-      await decide(tx, decisions);
+      const decisions = await Promise.all(
+        spends.map(async (spend): Promise<Decision[]> => {
+          const use =
+            useOf.get(authorizationKey(spend)) ?? (await decideExpiry(rail, spend, block.timestamp));
+          if (use && use !== "expired" && fulfils(use, spend)) {
+            return [{ spend, status: "spent", transaction: use.transaction, block: use.block }];
+          }
+          return use && spend.status === "held" ? [{ spend, status: "released", block: block.number }] : [];
+        }),
+      );
+      await decide(tx, decisions.flat());
     },
 
     rewind: async (tx, block) => {

@@ -48,6 +48,7 @@ export async function holdSpend(
     payTo,
     amount,
     decimals: token.decimals,
+    checkedBlock: funds.block,
   });
   await hold(tx, id, [...limits, { counter: walletCounter(rail, token, wallet), amount, funds }]);
   return draft;

@@ -8,7 +8,8 @@ import { type Memory, runOnce } from "./idempotency";
 import { payOffer, type SignedPayment } from "./pay-offer";
 import { presentPayment, spendStatus } from "./present-payment";
 import { readOffer } from "./read-offer";
-import { askSeller, type Errand, toErrand } from "./send-to-seller";
+import { askSeller, followPaidRedirect } from "./follow-redirects";
+import { type Errand, toErrand } from "./send-to-seller";
 import { checkMayCall, type Spender } from "./spender";
 import { spoolBody } from "./spool-body";
 import { type Target, toTarget } from "./target";
@@ -62,14 +63,26 @@ async function callAndPay(
   first: Errand,
   memory?: Memory,
 ): Promise<Reply> {
+  const checkTarget = (url: URL): void => checkMayCall(spender, url);
+  // With a memory, the paid request outlives the caller, whose retry will want its answer.
+  const waiting = memory ? { ...request, signal: new AbortController().signal } : request;
+  const present = async (errand: Errand, payment: SignedPayment): Promise<Reply> =>
+    followPaidRedirect(
+      core,
+      waiting,
+      errand,
+      await presentPayment(core, waiting, errand, payment),
+      checkTarget,
+    );
+
   const earlier = memory?.recalled ? (JSON.parse(memory.recalled) as Remembered) : undefined;
   if (earlier && (await spendStatus(core, earlier.payment.spendId)) !== "released") {
     const errand = recallErrand(core, first, earlier);
-    checkMayCall(spender, errand.target.url);
-    return presentPayment(core, request, errand, earlier.payment);
+    checkTarget(errand.target.url);
+    return present(errand, earlier.payment);
   }
 
-  const { errand, reply } = await askSeller(core, request, first, (url) => checkMayCall(spender, url));
+  const { errand, reply } = await askSeller(core, request, first, checkTarget);
   if (reply.status !== 402) return reply;
 
   const { url } = errand.target;
@@ -78,7 +91,7 @@ async function callAndPay(
   await memory?.remember(
     JSON.stringify({ payment, url: url.href, method: errand.method, headerNames } satisfies Remembered),
   );
-  return presentPayment(core, request, errand, payment);
+  return present(errand, payment);
 }
 
 function recallErrand(core: Core, first: Errand, { url, method, headerNames }: Remembered): Errand {

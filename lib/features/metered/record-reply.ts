@@ -1,32 +1,51 @@
-import { pipeline, Readable, Transform } from "node:stream";
+import { PassThrough, Readable } from "node:stream";
 import { MIB } from "@/lib/core/http/body";
 import type { Reply } from "@/lib/core/http/message";
 
+/** How long an answer is still read after its caller has left. */
+const ABANDONED_MS = 60_000;
+
+type Done = (encoded: string | null) => Promise<void>;
+
 /** Passes a reply on as it streams, and calls `done` once: with all of it, or with `null` if it was cut off or is over 1 MiB. */
-export async function recordReply(
-  reply: Reply,
-  done: (encoded: string | null) => Promise<void>,
-): Promise<Reply> {
+export async function recordReply(reply: Reply, done: Done): Promise<Reply> {
   if (!(reply.body instanceof Readable)) {
     await done(encodeReply(reply, Buffer.from(reply.body)));
     return reply;
   }
+  const toCaller = new PassThrough().on("error", () => {});
+  void copy(reply, reply.body, toCaller, done);
+  return { ...reply, body: toCaller };
+}
+
+async function copy(reply: Reply, source: Readable, toCaller: PassThrough, done: Done): Promise<void> {
+  toCaller.once("close", () => source.destroyed || setTimeout(() => source.destroy(), ABANDONED_MS).unref());
   let chunks: Buffer[] | null = [];
   let size = 0;
-  let complete = false;
-  const copier = new Transform({
-    transform: (chunk: Buffer, _encoding, next) => {
+  try {
+    for await (const chunk of source as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > MIB) chunks = null;
       chunks?.push(chunk);
-      next(null, chunk);
-    },
-    flush: (next) => {
-      complete = true;
-      void done(chunks && encodeReply(reply, Buffer.concat(chunks))).finally(next);
-    },
+      if (toCaller.destroyed && !chunks) break;
+      if (!toCaller.destroyed && !toCaller.write(chunk)) await drainedOrClosed(toCaller);
+    }
+    await done(chunks && encodeReply(reply, Buffer.concat(chunks)));
+    toCaller.end();
+  } catch (error) {
+    await done(null);
+    toCaller.destroy(error as Error);
+  }
+}
+
+function drainedOrClosed(stream: PassThrough): Promise<void> {
+  return new Promise((resolve) => {
+    const resume = (): void => {
+      stream.off("drain", resume).off("close", resume);
+      resolve();
+    };
+    stream.on("drain", resume).on("close", resume);
   });
-  return { ...reply, body: pipeline(reply.body, copier, () => complete || void done(null)) };
 }
 
 function encodeReply({ status, headers }: Reply, body: Buffer): string {

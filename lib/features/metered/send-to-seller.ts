@@ -2,11 +2,11 @@ import { Readable } from "node:stream";
 import type { Core } from "@/lib/core/core";
 import { UpstreamError } from "@/lib/core/egress/egress";
 import { answeredHeaders, forwardedHeaders } from "@/lib/core/egress/proxied-headers";
-import { ApiError, ERROR_HEADER } from "@/lib/core/http/errors";
-import { discard, type HeaderMap, header, type Incoming, type Reply } from "@/lib/core/http/message";
+import { ApiError, ERROR_HEADER, errorReply, toApiError } from "@/lib/core/http/errors";
+import { type HeaderMap, header, type Incoming, type Reply } from "@/lib/core/http/message";
 import { relay } from "@/lib/features/paywall/relay";
 import type { SpooledBody } from "./spool-body";
-import { type Target, toTarget } from "./target";
+import type { Target } from "./target";
 
 /** A request on its way to a seller. Redirects change it. */
 export type Errand = { target: Target; method: string; headers: HeaderMap; body: SpooledBody | null };
@@ -15,7 +15,7 @@ export type Errand = { target: Target; method: string; headers: HeaderMap; body:
 export type SellerReply = Reply & { pending: boolean };
 
 const SELLER_TIMEOUT_MS = 120_000;
-const MAX_REDIRECTS = 5;
+const UNDECIDED = ["settlement_pending", "payment_in_use", "database_unavailable", "chain_unavailable"];
 
 export function toErrand(target: Target, request: Incoming, body: SpooledBody): Errand {
   const headers = forwardedHeaders(request.headers);
@@ -36,12 +36,14 @@ export async function sendToSeller(
   const headers = { ...errand.headers, ...payment };
   const body = errand.body?.read() ?? null;
   const isPending = ({ headers: answered }: Reply): boolean =>
-    ["settlement_pending", "payment_in_use"].includes(header(answered, ERROR_HEADER) ?? "");
+    UNDECIDED.includes(header(answered, ERROR_HEADER) ?? "");
 
   if (target.hosted) {
     const stream = body instanceof Readable ? body : Readable.from(body?.length ? [body] : []);
     const request = { ...caller, method, headers, search: target.url.search, body: stream };
-    const reply = await relay(core, request, target.hosted.apiId, target.hosted.path);
+    const reply = await relay(core, request, target.hosted.apiId, target.hosted.path).catch(
+      (error: unknown) => errorReply(toApiError(error, core.log, caller.id), caller.id),
+    );
     return { ...reply, pending: isPending(reply) };
   }
   try {
@@ -61,40 +63,4 @@ export async function sendToSeller(
       ? new ApiError(502, "upstream_failed", `${target.url.host} ${error.message}.`)
       : error;
   }
-}
-
-/** Sends the request unpaid, following redirects. `checkTarget` sees every URL before it is called. */
-export async function askSeller(
-  core: Core,
-  caller: Incoming,
-  first: Errand,
-  checkTarget: (url: URL) => void,
-): Promise<{ errand: Errand; reply: Reply }> {
-  let errand = first;
-  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-    checkTarget(errand.target.url);
-    const reply = await sendToSeller(core, caller, errand);
-    const location = header(reply.headers, "location");
-    if (!location || ![301, 302, 303, 307, 308].includes(reply.status)) return { errand, reply };
-    discard(reply);
-    errand = redirected(errand, reply.status, toTarget(core, location, errand.target.url));
-  }
-  throw new ApiError(
-    502,
-    "upstream_failed",
-    `${first.target.url.host} redirected more than ${MAX_REDIRECTS} times.`,
-  );
-}
-
-/** As browsers do it: some redirects turn into a GET, and credentials do not go to another origin. */
-function redirected(errand: Errand, status: number, target: Target): Errand {
-  const elsewhere =
-    target.url.origin !== errand.target.url.origin || target.hosted?.apiId !== errand.target.hosted?.apiId;
-  const headers = elsewhere
-    ? { ...errand.headers, authorization: undefined, "x-api-key": undefined }
-    : errand.headers;
-  const toGet = status === 303 ? errand.method !== "HEAD" : status <= 302 && errand.method === "POST";
-  if (!toGet) return { ...errand, target, headers };
-  const bodiless = Object.entries(headers).filter(([name]) => !name.startsWith("content-"));
-  return { target, method: "GET", headers: Object.fromEntries(bodiless), body: null };
 }

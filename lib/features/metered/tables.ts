@@ -62,6 +62,8 @@ export const meteredSpends = pgTable(
     amount: units("amount").notNull(),
     decimals: integer().notNull(),
     validBefore: units("valid_before").notNull(),
+    /** A block from before it was signed. */
+    checkedBlock: ordinal("checked_block").notNull().default(0),
     status: text().$type<SpendStatus>().notNull(),
     transaction: text(),
     /** The block that decided it. */

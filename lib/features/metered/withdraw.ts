@@ -1,12 +1,12 @@
 import { z } from "zod";
 import type { Core } from "@/lib/core/core";
 import { transact } from "@/lib/core/db/transact";
-import { ApiError, invalidRequest } from "@/lib/core/http/errors";
+import { ApiError, invalidRequest, toApiError } from "@/lib/core/http/errors";
 import { inField, networkField, usdField } from "@/lib/core/http/fields";
 import { HoldRefusedError } from "@/lib/core/ledger/ledger";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import type { Draft, Rail, Terms } from "@/lib/core/rails/rail";
-import { SettlementPendingError } from "@/lib/features/facilitator/settle-claim";
+
 import { settlePayment } from "@/lib/features/facilitator/settle-payment";
 import { formatUsd, fromUsd, toUsd, usdToJson } from "@/lib/protocol/money";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
@@ -62,17 +62,15 @@ export async function withdraw(
     };
   } catch (error) {
     const held = `The amount stays held until it moves or, after ${LIFETIME_SECONDS} s, is freed.`;
-    if (error instanceof SettlementPendingError) {
-      throw new ApiError(
-        503,
-        error.code,
-        `The withdrawal is sent but not confirmed. Do not repeat it. ${held}`,
-        { fields: error.extras.fields },
-      );
-    }
-    throw error instanceof PaymentRefusedError
-      ? new ApiError(402, "payment_failed", `${error.message} ${held}`)
-      : error;
+    if (error instanceof PaymentRefusedError)
+      throw new ApiError(402, "payment_failed", `${error.message} ${held}`);
+    const { fields } = toApiError(error, core.log, key.id).extras;
+    throw new ApiError(
+      503,
+      "settlement_pending",
+      `The withdrawal is signed but not confirmed. Do not repeat it. ${held}`,
+      { fields },
+    );
   }
 }
 

@@ -52,20 +52,27 @@ export async function callOrigin(
       timeoutMs: Math.min(api.timeoutSeconds * 1000, options.timeoutMs ?? Infinity),
       signal: request.signal,
     })
-    .catch((error: unknown) => {
-      if (error instanceof UpstreamError) throw new OriginError(error);
-      // The guard's own message would tell the buyer where the origin is.
-      const forbidden = error instanceof ApiError && error.code === "forbidden_target";
-      throw forbidden
-        ? new OriginError(new UpstreamError("unreachable", "is at an address this instance does not call"))
-        : error;
-    });
+    .catch(blameOrigin);
 
   const headers = answeredHeaders(withoutSecrets(response.headers, secrets));
   for (const name of [OFFER_HEADER, ...Object.values(RECEIPT_HEADER)]) delete headers[name];
   const location = header(headers, "location");
   if (location) headers.location = relocate(core, api, location, api.baseUrl + path.text);
   return { ...response, headers };
+}
+
+/** Throws if the origin takes no connections. */
+export function probeOrigin({ egress }: Core, api: Api): Promise<void> {
+  return egress.probe(new URL(api.baseUrl)).catch(blameOrigin);
+}
+
+function blameOrigin(error: unknown): never {
+  if (error instanceof UpstreamError) throw new OriginError(error);
+  // The guard's own message would tell the buyer where the origin is.
+  const forbidden = error instanceof ApiError && error.code === "forbidden_target";
+  throw forbidden
+    ? new OriginError(new UpstreamError("unreachable", "is at an address this instance does not call"))
+    : error;
 }
 
 /** A redirect within the origin becomes one within the paywall. */

@@ -3,7 +3,7 @@ import type { Core } from "@/lib/core/core";
 import { NOW, newId } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
 import { lock, transact } from "@/lib/core/db/transact";
-import { notFound } from "@/lib/core/http/errors";
+import { invalidRequest, notFound } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import { fromUsd } from "@/lib/protocol/money";
@@ -40,6 +40,14 @@ export async function updateApi(core: Core, account: string, id: string, change:
   return transact(core.db, async (tx) => {
     await lock(tx, id);
     const current = await findApi(tx, id, account);
+    const newHost = change.baseUrl && change.baseUrl.origin !== new URL(current.baseUrl).origin;
+    if (newHost && current.sealedHeaders && change.headers === undefined) {
+      // Otherwise whoever can edit the API could read its secrets, by pointing it at a server of their own.
+      throw invalidRequest({
+        path: "baseUrl",
+        message: "a new host needs the secret headers entered again, or headers: null",
+      });
+    }
     const payable = checkPayable(core, {
       network: change.network ?? current.network,
       merchantWallet: change.merchantWallet ?? current.merchantWallet,

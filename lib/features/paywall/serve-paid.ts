@@ -3,32 +3,31 @@ import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
 import { discard, type Reply } from "@/lib/core/http/message";
 import type { Authorization } from "@/lib/core/rails/rail";
 import { type Claim, claimPayment } from "@/lib/features/facilitator/claim-payment";
-import { type Price, readAuthorization } from "@/lib/features/facilitator/read-authorization";
+import type { Price } from "@/lib/features/facilitator/read-authorization";
+import { readPurchase } from "@/lib/features/facilitator/read-purchase";
 import { SettlementPendingError, settleClaim } from "@/lib/features/facilitator/settle-claim";
 import { type Delivery, withClaim } from "@/lib/features/facilitator/with-claim";
 import { encodeHeader, RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
 import type { Payment, Receipt } from "@/lib/protocol/x402/payment";
 import { errorReply } from "@/lib/core/http/errors";
-import { type Call, callOrigin, OriginError } from "./call-origin";
+import { type Call, callOrigin, OriginError, probeOrigin } from "./call-origin";
 
 /** `paymentId` is set only when the reply is the one response that the payment bought. */
 export type Served = { reply: Reply; payer?: string; paymentId?: string };
 
 type Sale = { core: Core; call: Call; claim: Claim; authorization: Authorization; delivery: Delivery };
 
+/** An origin that answers later than this before the payment expires could not be paid. */
+const SETTLE_MARGIN_SECONDS = 3;
+
 type Result = { reply: Reply; transaction?: string };
 
 /** Claims the payment, runs the origin once and charges for it. */
 export async function servePaid(core: Core, call: Call, price: Price, payment: Payment): Promise<Served> {
   const { api, endpoint } = call;
-  const authorization = readAuthorization(core, payment, price);
-  const purchase = {
-    rail: price.rail,
-    authorization,
-    seller: api.account,
-    scope: api.id,
-    resource: `${endpoint.method} ${endpoint.path}`,
-  };
+  const resource = `${endpoint.method} ${endpoint.path}`;
+  const purchase = await readPurchase(core, payment, price, { seller: api.account, scope: api.id, resource });
+  const { rail, authorization } = purchase;
   const serve = (endpoint.settle ?? api.settle) === "before" ? chargeThenServe : serveThenCharge;
 
   const claim = await claimPayment(core, purchase, "later");
@@ -38,7 +37,7 @@ export async function servePaid(core: Core, call: Call, price: Price, payment: P
   const { payer, amount } = authorization;
   if (!transaction) return { reply, payer };
 
-  const network = payment.version === 1 ? price.rail.network.name : price.rail.network.id;
+  const network = payment.version === 1 ? rail.network.name : rail.network.id;
   const receipt: Receipt = { success: true, transaction, network, payer, amount: amount.toString() };
   // A shared cache would hand the paid answer to people who have not paid.
   const headers = {
@@ -54,7 +53,7 @@ async function serveThenCharge({ core, call, claim, authorization, delivery }: S
   const { signal } = call.request;
   // For a payment presented again, the origin does not run until it is known to be paid.
   const alreadyPaid = claim.unsubmitted ? undefined : await settleClaim(core, claim, signal);
-  const secondsLeft = Number(authorization.validBefore) - Date.now() / 1000;
+  const secondsLeft = Number(authorization.validBefore) - Date.now() / 1000 - SETTLE_MARGIN_SECONDS;
   const response = await callOrigin(core, call, {
     payer: authorization.payer,
     timeoutMs: alreadyPaid ? undefined : Math.max(1000, Math.round(secondsLeft * 1000)),
@@ -76,6 +75,7 @@ async function serveThenCharge({ core, call, claim, authorization, delivery }: S
 
 /** For work with side effects. The origin runs only once paid, at most once, and is paid whatever it answers. */
 async function chargeThenServe({ core, call, claim, authorization, delivery }: Sale): Promise<Result> {
+  if (claim.unsubmitted) await probeOrigin(core, call.api);
   const transaction = await settleClaim(core, claim, call.request.signal);
   if (call.request.signal.aborted) throw new SettlementPendingError(transaction);
   await delivery.give();
@@ -84,7 +84,7 @@ async function chargeThenServe({ core, call, claim, authorization, delivery }: S
   } catch (error) {
     if (!(error instanceof OriginError)) throw error;
     if (error.reached) return { reply: errorReply(error, call.request.id), transaction };
-    await delivery.takeBack();
+    delivery.takeBack();
     error.message += " The payment is settled and still good: send the same payment again.";
     throw error;
   }

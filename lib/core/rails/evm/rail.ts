@@ -13,7 +13,7 @@ import { progressSignal, type Watcher } from "../../watcher/watcher";
 import type { Rail } from "../rail";
 import { createDigester } from "./digest";
 import { signDigest } from "./ecdsa";
-import { readSignedTransfer } from "./read-payment";
+import { parseSignedTransfer, readSignedTransfer } from "./read-payment";
 import { createStateReader } from "./read-state";
 import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, decodeUses, TRANSFER } from "./uses";
 import { verifyTransfer } from "./verify-transfer";
@@ -65,6 +65,8 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
         },
       };
     },
+
+    readNonce: (payload) => parseSignedTransfer(payload).authorization.nonce,
 
     createWallet: () => {
       const secret = generatePrivateKey();

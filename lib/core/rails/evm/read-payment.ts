@@ -30,8 +30,12 @@ const payload = z.object({
   }),
 });
 
+export function parseSignedTransfer(input: unknown): SignedTransfer {
+  return parseOrRefuse(payload, input, "invalid_payload", "payload");
+}
+
 export function readSignedTransfer(input: unknown, terms: Terms): SignedTransfer {
-  const signed = parseOrRefuse(payload, input, "invalid_payload", "payload");
+  const signed = parseSignedTransfer(input);
   const { to, value } = signed.authorization;
   if (to !== terms.payTo) {
     throw new PaymentRefusedError(

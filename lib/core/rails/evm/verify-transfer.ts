@@ -109,7 +109,11 @@ function checkWindow({ validAfter, validBefore }: TransferAuthorization): void {
 function contractWalletCalls(token: TokenConfig, authorization: TransferAuthorization, wrapped: Hex): Call[] {
   try {
     const { address, data, signature } = parseErc6492Signature(wrapped);
-    const transfer = { to: token.address, data: contractTransferData(authorization, signature) };
+    const transfer = {
+      to: token.address,
+      data: contractTransferData(authorization, signature),
+      required: true,
+    };
     return address && data ? [{ to: address, data }, transfer] : [transfer];
   } catch {
     throw badSignature(token);

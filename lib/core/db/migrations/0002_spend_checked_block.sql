@@ -1,0 +1,1 @@
+ALTER TABLE "metered_spends" ADD COLUMN "checked_block" bigint DEFAULT 0 NOT NULL;

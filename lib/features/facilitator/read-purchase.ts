@@ -1,0 +1,48 @@
+import { and, eq, isNull } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { findRail } from "@/lib/core/rails/find-rail";
+import type { Payment } from "@/lib/protocol/x402/payment";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { isOwed, type Purchase } from "./find-payment";
+import { type Price, readAuthorization } from "./read-authorization";
+import { payments } from "./tables";
+
+type Goods = Pick<Purchase, "seller" | "scope" | "resource">;
+
+/** Reads a payment against today's price, or against the one it was charged at if it is still owed its answer. */
+export async function readPurchase(
+  core: Core,
+  payment: Payment,
+  price: Price,
+  goods: Goods,
+): Promise<Purchase> {
+  try {
+    return { ...goods, rail: price.rail, authorization: readAuthorization(core, payment, price) };
+  } catch (error) {
+    const owed =
+      error instanceof PaymentRefusedError && !error.malformed && (await findOwed(core, payment, goods));
+    if (!owed) throw error;
+    return owed;
+  }
+}
+
+async function findOwed(core: Core, payment: Payment, goods: Goods): Promise<Purchase | undefined> {
+  const rail = findRail(core, payment.network);
+  if (!rail || payment.scheme !== "exact") return undefined;
+  const [row] = await core.db
+    .select()
+    .from(payments)
+    .where(
+      and(
+        eq(payments.nonce, rail.readNonce(payment.payload)),
+        eq(payments.network, rail.network.id),
+        eq(payments.scope, goods.scope),
+        isNull(payments.deliveredAt),
+      ),
+    );
+  const token = row && rail.findToken(row.asset);
+  if (!row || !token) return undefined;
+  const authorization = rail.readPayment(payment.payload, { token, payTo: row.payTo, amount: row.amount });
+  const purchase = { ...goods, rail, authorization };
+  return isOwed(row, purchase) ? purchase : undefined;
+}
