@@ -2,7 +2,7 @@ import { and, eq, gt, lt, min } from "drizzle-orm";
 import type { RpcLog } from "viem";
 import type { Chain } from "../chain/chain";
 import type { Db } from "../db/connect";
-import { type Block, fetchBlock, readCursor } from "./blocks";
+import { type Block, fetchBlock, isOnChain, readCursor } from "./blocks";
 import { type LogFilter, PAGE_BLOCKS, readLogs } from "./read-logs";
 import { watcherBlocks } from "./tables";
 
@@ -31,7 +31,11 @@ export async function advance(
   // A node that merely lags shows the blocks we know; one that was rolled back shows others.
   if (height <= cursor.number) return rewindIfForked(chain, tx, subscribers, height);
 
-  const block = await fetchBlock(chain, Math.min(height, cursor.number + PAGE_BLOCKS));
+  // A local chain drops its old empty blocks, so the end of a page might not be there.
+  const block = await fetchBlock(
+    chain,
+    chain.network.local ? height : Math.min(height, cursor.number + PAGE_BLOCKS),
+  );
   const isNext = block.number === cursor.number + 1;
   if (!isNext || block.parentHash !== cursor.hash) {
     if (await rewindIfForked(chain, tx, subscribers, cursor.number)) return true;
@@ -66,7 +70,7 @@ async function rewindIfForked(
   const newest = await readCursor(tx, network, from);
   let shared = newest;
   let below = from;
-  while (shared && (await fetchBlock(chain, shared.number)).hash !== shared.hash) {
+  while (shared && !(await isOnChain(chain, shared))) {
     below = shared.number - 1;
     shared = await readCursor(tx, network, below);
   }

@@ -16,6 +16,14 @@ export async function fetchBlock(
   return { number, hash: block.hash, parentHash: block.parentHash, timestamp: Number(block.timestamp) };
 }
 
+/** A local chain drops old empty blocks. One that it has dropped is too deep to have been replaced. */
+export async function isOnChain(chain: Chain, { number, hash }: Block): Promise<boolean> {
+  const block = await chain.rpc({ method: "eth_getBlockByNumber", params: [toHex(number), false] });
+  if (block) return block.hash === hash;
+  if (chain.network.local && number < (await confirmedHeight(chain))) return true;
+  throw new ChainUnavailableError(chain.network.id, `it lacks block ${number}`);
+}
+
 /** The newest block that is deep enough to be believed. */
 export async function confirmedHeight(chain: Chain): Promise<number> {
   return Math.max(0, Number(await chain.rpc({ method: "eth_blockNumber" })) - chain.network.confirmations);
