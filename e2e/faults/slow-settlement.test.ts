@@ -8,6 +8,7 @@ const stack = useStack({ replica: true, env: { METERLOCK_SETTLE_WAIT: "4" } });
 
 // Every case starts under one pause of the chain and is judged after it.
 const cases = {};
+let proxy;
 
 beforeAll(async () => {
   const [payer, key, after, before, proxied] = await Promise.all([
@@ -27,15 +28,15 @@ beforeAll(async () => {
     payTo,
     call: (i) => send(stack.spread(`${stack.url}/facilitator/settle`, i), { json: body }),
   };
-  cases.proxy = {
-    api: proxied,
-    key,
-    call: () => key.call(`${proxied.url}/paid`, { headers: { "idempotency-key": "once" } }),
-  };
 
   await stack.base.whilePaused(async () => {
+    proxy = { api: proxied, key, answer: key.call(`${proxied.url}/paid`) };
     await Promise.all(Object.values(cases).map(async (each) => (each.first = await each.call(0))));
     cases.before.runsWhilePaused = before.origin.requests.length;
+    await eventually(async () => {
+      const { logs } = (await proxied.owner.call("GET", `${proxied.path}/logs`)).json;
+      expect(logs.map(({ error }) => error)).toContain("settlement_pending");
+    });
   });
   await stack.base.passBlocks(2n);
 });
@@ -79,11 +80,10 @@ test("the facilitator answers 503, then reports success once", async () => {
   expect(again.filter(({ json }) => json.success)).toHaveLength(1);
 });
 
-test("the proxy's retry under one Idempotency-Key is served by the first payment", async () => {
-  const { api, key, first, call } = cases.proxy;
-  expect(first.status).toBe(503);
+test("the proxy, told that settlement is pending, presents the same payment until it is served", async () => {
+  const { api, key, answer } = proxy;
 
-  expect(await call()).toMatchObject({ status: 200, text: GOODS });
+  expect(await answer).toMatchObject({ status: 200, text: GOODS });
   expect([await api.earned(), await stack.base.balanceOf(key.address)]).toEqual([10_000n, 990_000n]);
   await eventually(async () => expect(await key.usage()).toMatchObject({ spentUsd: 0.01, heldUsd: 0 }));
 });
