@@ -3,37 +3,34 @@ import { Logger, parseCronItems, run } from "graphile-worker";
 import type pg from "pg";
 import { startLoop } from "./async/loop";
 import type { Db } from "./db/connect";
-import type { Log } from "./log";
+import { describeError, type Log } from "./log";
 
-export type Attempt = { number: number; last: boolean };
+export type Attempt = { last: boolean };
 
 /** A kind of background work. It may run more than once, so it must be safe to repeat, and end within a minute. */
 export type Task<Context> = {
   name: string;
   /** A five-field cron expression, for work that recurs. */
   schedule?: string;
-  run: (context: Context, payload: unknown, attempt: Attempt) => Promise<void>;
+  /** `id` is what the job was queued for, and empty for work that recurs. */
+  run: (context: Context, id: string, attempt: Attempt) => Promise<void>;
 };
 
-export type JobOptions = {
-  maxAttempts?: number;
-  /** Jobs under one key merge: while one waits, another only replaces its payload. */
-  key?: string;
-  delaySeconds?: number;
-};
+export type JobOptions = { maxAttempts?: number; delaySeconds?: number };
 
-/** Adds a job. In a transaction, the job exists only if that commits. Retries back off exponentially. */
-export async function enqueue(
-  db: Db,
-  task: string,
-  payload: object,
-  options: JobOptions = {},
-): Promise<void> {
-  await db.execute(sql`select graphile_worker.add_job(
-    ${task}, ${JSON.stringify(payload)}::json,
-    max_attempts => ${options.maxAttempts ?? 10}::int,
-    run_at => now() + make_interval(secs => ${options.delaySeconds ?? 0}),
-    job_key => ${options.key ?? null}::text, job_key_mode => 'preserve_run_at')`);
+/**
+ * Adds a job for each id, unless one is already waiting for it. In a transaction, they exist only if that commits.
+ * A job holds nothing but the id, so no secret sits in the queue. Retries back off exponentially.
+ */
+export async function enqueue(db: Db, task: string, ids: string[], options: JobOptions = {}): Promise<void> {
+  if (ids.length === 0) return;
+  await db.execute(sql`
+    select graphile_worker.add_job(
+      ${task}::text, json_build_object('id', subject),
+      max_attempts => ${options.maxAttempts ?? 10}::int,
+      run_at => now() + make_interval(secs => ${options.delaySeconds ?? 0}),
+      job_key => ${task}::text || ' ' || subject, job_key_mode => 'preserve_run_at')
+    from unnest(${sql.param([...new Set(ids)].toSorted())}::text[]) subject`);
 }
 
 export type JobRunner = { stop: () => Promise<void> };
@@ -46,14 +43,19 @@ export async function runJobs<Context>(
 ): Promise<JobRunner> {
   const runner = await run({
     pgPool: pool,
-    concurrency: 4,
+    concurrency: 8,
     noHandleSignals: true,
     logger: new Logger(() => (level, message) => log.debug({ part: "jobs", severity: level }, message)),
     taskList: Object.fromEntries(
       tasks.map((task) => [
         task.name,
         (payload, { job }) =>
-          task.run(context, payload, { number: job.attempts, last: job.attempts >= job.max_attempts }),
+          task
+            .run(context, (payload as { id?: string }).id ?? "", { last: job.attempts >= job.max_attempts })
+            .catch((error: unknown) => {
+              // The queue stores the message, and an admin reads it.
+              throw new Error(describeError(error).message);
+            }),
       ]),
     ),
     parsedCronItems: parseCronItems(

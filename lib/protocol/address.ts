@@ -1,4 +1,6 @@
+import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { type Address, checksumAddress, zeroAddress } from "viem";
+import { publicKeyToAddress } from "viem/utils";
 
 export class InvalidAddressError extends Error {
   override readonly name = "InvalidAddressError";
@@ -23,4 +25,15 @@ export function parseRecipient(input: string): Address {
   const address = parseAddress(input);
   if (address === zeroAddress) throw new InvalidAddressError("the zero address cannot receive payments");
   return address;
+}
+
+/** A signer, given by its address or by its secp256k1 public key. */
+export function parseSigner(input: string): Address {
+  const digits = /^(?:0x)?([0-9a-f]{66}|[0-9a-f]{130})$/i.exec(input.trim())?.[1];
+  if (!digits) return parseAddress(input);
+  try {
+    return publicKeyToAddress(`0x${secp256k1.Point.fromHex(digits).toHex(false)}`);
+  } catch {
+    throw new InvalidAddressError("this is not a secp256k1 public key");
+  }
 }

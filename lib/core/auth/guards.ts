@@ -6,6 +6,7 @@ import { ApiError } from "../http/errors";
 import { bearerToken, header, type Incoming } from "../http/message";
 import type { Guard } from "../http/route";
 import { hashCredential, isCredential } from "../vault/credential";
+import { recordAction } from "./record-action";
 import { serviceKeys, sessions } from "./tables";
 
 export type Account = {
@@ -17,12 +18,15 @@ export type Account = {
   via: "session" | "service_key";
 };
 
+const record: Guard<Account>["record"] = ({ db }, caller, action) => recordAction(db, caller, action);
+
 /** A signed-in wallet, or one of its service keys. Credentials are read on every request, never cached. */
-export const account: Guard<Account> = { access: "account", authenticate };
+export const account: Guard<Account> = { access: "account", record, authenticate };
 
 /** A signed-in wallet only: for what a leaked service key must not be able to do. */
 export const session: Guard<Account> = {
   access: "session",
+  record,
   authenticate: async (core, request) => {
     const caller = await authenticate(core, request);
     if (caller.via === "session") return caller;
@@ -32,6 +36,7 @@ export const session: Guard<Account> = {
 
 export const admin: Guard<Account> = {
   access: "admin",
+  record,
   authenticate: async (core, request) => {
     const caller = await session.authenticate(core, request);
     if (caller.admin) return caller;

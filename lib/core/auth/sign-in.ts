@@ -7,6 +7,7 @@ import { NOW, newId, secondsFromNow } from "../db/columns";
 import { ApiError } from "../http/errors";
 import { header, type Incoming } from "../http/message";
 import { createCredential, redactCredentials } from "../vault/credential";
+import { recordAction } from "./record-action";
 import { sessions, signInNonces } from "./tables";
 import { isSignedByWallet } from "./verify-message";
 
@@ -42,14 +43,20 @@ export async function signIn(
     throw refuse("The nonce is unknown, used or expired. Get a new one from /v1/auth/nonce.");
 
   const { secret, hash } = createCredential("session");
+  const id = newId("ses");
   await core.db.insert(sessions).values({
-    id: newId("ses"),
+    id,
     account: address,
     tokenHash: hash,
     userAgent: redactCredentials(header(request.headers, "user-agent") ?? "").slice(0, 300),
     clientIp: request.clientIp,
     expiresAt: secondsFromNow(SESSION_SECONDS),
   });
+  await recordAction(
+    core.db,
+    { address, via: "session", credentialId: id },
+    { action: "session.start", subject: id, clientIp: request.clientIp },
+  );
   return { token: secret, address };
 }
 

@@ -36,3 +36,20 @@ export const serviceKeys = pgTable(
   },
   (t) => [index("service_keys_account").on(t.account, t.id)],
 );
+
+/** Who changed what. A trigger refuses updates and deletes. */
+export const actionLog = pgTable(
+  "action_log",
+  {
+    id: text().primaryKey(),
+    account: text().notNull(),
+    via: text().$type<"session" | "service_key">().notNull(),
+    credentialId: text("credential_id").notNull(),
+    action: text().notNull(),
+    subject: text(),
+    detail: text(),
+    clientIp: text("client_ip").notNull(),
+    createdAt: instant("created_at").notNull().defaultNow(),
+  },
+  (t) => [index("action_log_account").on(t.account, t.id)],
+);

@@ -22,11 +22,12 @@ export type Chain = {
 
 export function connectChain(network: NetworkConfig, db: Db, signals: Signals, log: Log): Chain {
   const { rpc, close } = createRpc(network.id, network.rpcUrl);
-  // With CCIP read on, any contract could make this process fetch a URL of its choosing.
-  const client = createPublicClient({
-    transport: custom({ request: rpc }, { retryCount: 0 }),
-    ccipRead: false,
-  });
+  const client = readClient(rpc);
   const multicall = network.contracts.multicall3 ?? MULTICALL3;
   return { network, rpc, client, multicall, db, signals, log: log.child({ network: network.id }), close };
+}
+
+export function readClient(rpc: Rpc): PublicClient {
+  // With CCIP read on, any contract could make this process fetch a URL of its choosing.
+  return createPublicClient({ transport: custom({ request: rpc }, { retryCount: 0 }), ccipRead: false });
 }

@@ -19,7 +19,7 @@ export class RpcError extends Error {
   readonly data: unknown;
 
   constructor(error: { code: number; message: string; data?: unknown }) {
-    super(error.message);
+    super(typeof error.message === "string" ? error.message.slice(0, 500) : "");
     this.code = error.code;
     this.data = error.data;
   }
@@ -46,7 +46,7 @@ export function createRpc(network: string, rpcUrl: string): { rpc: Rpc; close: (
     headers.authorization = `Basic ${btoa(decodeURIComponent(`${url.username}:${url.password}`))}`;
   }
 
-  const post = async (body: string): Promise<RpcAnswer> => {
+  const post = async (body: string): Promise<unknown> => {
     const response = await pool.request({
       path: url.pathname + url.search,
       method: "POST",
@@ -55,21 +55,26 @@ export function createRpc(network: string, rpcUrl: string): { rpc: Rpc; close: (
       headersTimeout: TIMEOUT_MS,
       bodyTimeout: TIMEOUT_MS,
     });
-    if (response.statusCode !== 429 && response.statusCode < 500)
-      return (await response.body.json()) as RpcAnswer;
+    if (response.statusCode !== 429 && response.statusCode < 500) return response.body.json();
     await response.body.dump();
     throw Object.assign(new Error(), { code: `HTTP ${response.statusCode}` });
   };
 
-  const rpc = async ({ method, params = [] }: { method: string; params?: unknown }): Promise<unknown> => {
-    const answer = await post(JSON.stringify({ jsonrpc: "2.0", id: 1, method, params })).catch(
-      (error: NodeJS.ErrnoException) => {
-        throw new ChainUnavailableError(network, error.code ?? "its answer is not JSON");
-      },
-    );
+  const rpc = rpcOver(network, (body) =>
+    post(body).catch((error: NodeJS.ErrnoException) => {
+      throw new ChainUnavailableError(network, error.code ?? "its answer is not JSON");
+    }),
+  );
+  return { rpc, close: () => pool.destroy() };
+}
+
+/** JSON-RPC over any way of posting a body and reading the JSON that comes back. */
+export function rpcOver(network: string, post: (body: string) => Promise<unknown>): Rpc {
+  return (async ({ method, params = [] }: { method: string; params?: unknown }): Promise<unknown> => {
+    const answer = ((await post(JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }))) ??
+      {}) as RpcAnswer;
     if (answer.error) throw new RpcError(answer.error);
     if (answer.result === undefined) throw new ChainUnavailableError(network, "its answer has no result");
     return answer.result;
-  };
-  return { rpc: rpc as Rpc, close: () => pool.destroy() };
+  }) as Rpc;
 }

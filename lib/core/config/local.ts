@@ -23,6 +23,12 @@ const LOCAL_CHAINS = [
   },
 ] as const;
 
+/** Where the ERC-8004 registries stand on the public test networks. */
+const REGISTRIES = {
+  agentRegistry: "0x8004A818BFB912233c491871b3d84c89A494BD9e",
+  reputationRegistry: "0x8004B663056A597Dffe9eCcC1965A193B7388713",
+} as const;
+
 export type LocalPorts = { web: number; postgres: number; demoApi: number; chains: number[] };
 
 /** Local services take ports in the 50 above the web port. */
@@ -50,7 +56,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       tokens: [
         { symbol: "USDC", address: chain.usdc, decimals: 6, domain: { name: chain.usdcName, version: "2" } },
       ],
-      contracts: { multicall3: MULTICALL3 },
+      contracts: { multicall3: MULTICALL3, ...REGISTRIES },
     };
   });
   return {

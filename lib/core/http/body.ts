@@ -50,11 +50,15 @@ export function streamBody(request: Incoming): Readable | null {
   return Readable.from(iterable, { objectMode: false }).on("error", () => {});
 }
 
+export async function readBytes(request: Incoming, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of bodyChunks(request, limit)) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}
+
 /** An empty body reads as `{}`. */
 export async function readJson(request: Incoming): Promise<unknown> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of bodyChunks(request, MAX_JSON_BODY)) chunks.push(chunk);
-  const value = parseJson(Buffer.concat(chunks));
+  const value = parseJson(await readBytes(request, MAX_JSON_BODY));
   checkValue(value, []);
   return value;
 }

@@ -21,7 +21,15 @@ export type Incoming = {
   signal: AbortSignal;
 };
 
-export type Reply = { status: number; headers: HeaderMap; body: string | Buffer | Readable };
+export type Reply = {
+  status: number;
+  headers: HeaderMap;
+  body: string | Buffer | Readable;
+  /** The id of what the request made, for the log of actions. */
+  subject?: string;
+  /** A page of the app to send in place of `body`, where pages are served. */
+  page?: string;
+};
 
 export function header(headers: HeaderMap, name: string): string | undefined {
   const value = headers[name];
@@ -38,6 +46,10 @@ export function json(value: unknown, status = 200, headers: HeaderMap = {}): Rep
     headers: { "content-type": "application/json; charset=utf-8", "cache-control": "no-store", ...headers },
     body: JSON.stringify(value),
   };
+}
+
+export function created<View extends { id: string }>(view: View): Reply {
+  return { ...json(view, 201), subject: view.id };
 }
 
 /** Lets go of a body that will not be sent on. */

@@ -6,7 +6,7 @@ const SECURITY: Record<Access, Record<string, []>[]> = {
   account: [{ session: [] }, { serviceKey: [] }],
   session: [{ session: [] }],
   admin: [{ session: [] }],
-  metered_key: [{ meteredKey: [] }],
+
   spender: [{ meteredKey: [] }, { agentKey: [], agentId: [] }],
   facilitator: [{ serviceKey: [] }, {}],
 };

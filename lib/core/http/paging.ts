@@ -1,4 +1,4 @@
-import { type Column, lt, type SQL } from "drizzle-orm";
+import { type Column, eq, lt, type SQL } from "drizzle-orm";
 import { z } from "zod";
 
 export const pageQuery = z.object({
@@ -21,4 +21,9 @@ export function beforeCursor(id: Column, { cursor }: PageQuery): SQL | undefined
 export function toPage<T extends { id: string }>(rows: T[], { limit }: PageQuery): Page<T> {
   const items = rows.slice(0, limit);
   return { items, nextCursor: rows.length > limit ? (items.at(-1)?.id ?? null) : null };
+}
+
+/** An optional filter. */
+export function equalsIfGiven(column: Column, value: string | undefined): SQL | undefined {
+  return value === undefined ? undefined : eq(column, value);
 }

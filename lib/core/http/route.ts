@@ -7,11 +7,14 @@ import type { Incoming, Reply } from "./message";
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "ANY";
 
 /** Who may call a route. The OpenAPI document publishes it as `x-access`. */
-export type Access = "public" | "account" | "session" | "admin" | "metered_key" | "spender" | "facilitator";
+export type Access = "public" | "account" | "session" | "admin" | "spender" | "facilitator";
+
+export type Action = { action: string; subject?: string; detail?: string; clientIp: string };
 
 export type Guard<Caller> = {
   access: Access;
   authenticate: (core: Core, request: Incoming) => Promise<Caller>;
+  record?: (core: Core, caller: Caller, action: Action) => Promise<void>;
 };
 
 export const anyone: Guard<null> = { access: "public", authenticate: async () => null };
@@ -38,6 +41,8 @@ type Definition<Path extends string, Caller, Query, Body> = Description & {
   /** `{name}` is one decoded segment. A last `{name*}` is the rest of the path as it came, from its first slash. */
   path: Path;
   guard: Guard<Caller>;
+  /** The name under which a success goes into the log of actions. */
+  action?: string;
   query?: z.ZodType<Query>;
   body?: z.ZodType<Body>;
   handle: (input: {
@@ -62,6 +67,7 @@ export type Route = Description & {
 export function route<Path extends string, Caller, Query = undefined, Body = undefined>({
   guard,
   handle,
+  action,
   ...definition
 }: Definition<Path, Caller, Query, Body>): Route {
   return {
@@ -71,9 +77,31 @@ export function route<Path extends string, Caller, Query = undefined, Body = und
       const caller = await guard.authenticate(core, request);
       const query = (definition.query && validate(definition.query, readQuery(request))) as Query;
       const body = (definition.body && validate(definition.body, await readJson(request))) as Body;
-      return handle({ core, request, caller, params: params as Params<Path>, query, body });
+      const reply = await handle({ core, request, caller, params: params as Params<Path>, query, body });
+      if (action) {
+        const subject = reply.subject ?? Object.values(params)[0];
+        // The change is made and its answer may hold a secret shown once, so a failure to log must not hide it.
+        await guard
+          .record?.(core, caller, {
+            action,
+            subject,
+            detail: describeInput(body),
+            clientIp: request.clientIp,
+          })
+          .catch((err: unknown) => core.log.error({ err, action }, "an action was not logged"));
+      }
+      return reply;
     },
   };
+}
+
+/** The names of the fields given. Only a boolean's value is shown, as any other could be a secret. */
+function describeInput(body: unknown): string | undefined {
+  const fields = Object.entries(body ?? {}).filter(([, value]) => value !== undefined);
+  return (
+    fields.map(([name, value]) => (typeof value === "boolean" ? `${name}: ${value}` : name)).join(", ") ||
+    undefined
+  );
 }
 
 function readQuery({ search }: Incoming): Record<string, string> {

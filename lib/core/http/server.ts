@@ -29,7 +29,7 @@ export function createHttpServer(core: Core, routes: Route[], pages: RequestList
     const [path = "/"] = (req.url ?? "/").split("?", 1);
     if (pages && !apiRoots.has(path.split("/", 2)[1])) return pages(req, res);
     dispatch(core, toIncoming(core, req, res, path), find(path))
-      .then((reply) => send(req, res, reply))
+      .then((reply) => (pages && reply.page ? sendPage(req, res, reply, pages) : send(req, res, reply)))
       .catch((error: unknown) => {
         core.log.error({ err: error }, "the answer could not be written");
         res.destroy();
@@ -74,6 +74,26 @@ function send(req: IncomingMessage, res: ServerResponse, { status, headers, body
   if (body.readableLength === 0) res.flushHeaders();
   // A failure on either side closes both, so the caller sees a cut-off body as cut off.
   pipeline(body, res, () => {});
+}
+
+/** Renders a page at another URL than its own, under the reply's status and headers. */
+function sendPage(
+  req: IncomingMessage,
+  res: ServerResponse,
+  { status, headers, page }: Reply,
+  pages: RequestListener,
+): void {
+  const writeHead = res.writeHead.bind(res);
+  // Next marks its pages 200 and cacheable as it writes them, so ours go on at the last moment.
+  res.writeHead = (): ServerResponse => {
+    for (const [name, value] of Object.entries(headers))
+      if (value && name !== "content-type") res.setHeader(name, value);
+    res.removeHeader("etag");
+    return writeHead(status);
+  };
+  req.url = page;
+  req.headers = { host: req.headers.host, accept: "text/html" };
+  pages(req, res);
 }
 
 function answerUnreadable(error: NodeJS.ErrnoException, socket: Duplex): void {

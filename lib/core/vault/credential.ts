@@ -5,6 +5,7 @@ const PREFIXES = {
   meteredKey: "rpx_",
   serviceKey: "sk_live_",
   agentKey: "sk-agent-",
+  consent: "mlc_",
 } as const;
 
 const CREDENTIAL = new RegExp(`(${Object.values(PREFIXES).join("|")})[0-9a-f]{48}`, "g");

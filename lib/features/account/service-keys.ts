@@ -7,7 +7,7 @@ import type { Core } from "@/lib/core/core";
 import { NOW, newId } from "@/lib/core/db/columns";
 import { notFound } from "@/lib/core/http/errors";
 import { labelField } from "@/lib/core/http/fields";
-import { json } from "@/lib/core/http/message";
+import { created, json } from "@/lib/core/http/message";
 import { beforeCursor, type Page, type PageQuery, pageQuery, toPage } from "@/lib/core/http/paging";
 import { type Route, route } from "@/lib/core/http/route";
 import { createCredential } from "@/lib/core/vault/credential";
@@ -19,10 +19,11 @@ export const serviceKeyRoutes: Route[] = [
     path: "/v1/service-keys",
     summary: "Make a service key, for managing this account from a server. It is shown once",
     guard: session,
+    action: "service_key.create",
     status: 201,
     body: z.object({ label: labelField.default("") }),
     handle: async ({ core, caller, body }) =>
-      json(await createServiceKey(core, caller.address, body.label), 201),
+      created(await createServiceKey(core, caller.address, body.label)),
   }),
   route({
     method: "GET",
@@ -40,6 +41,7 @@ export const serviceKeyRoutes: Route[] = [
     path: "/v1/service-keys/{id}",
     summary: "Revoke a service key",
     guard: session,
+    action: "service_key.revoke",
     handle: async ({ core, caller, params }) => {
       await revokeServiceKey(core, caller.address, params.id);
       return json({ deleted: true });

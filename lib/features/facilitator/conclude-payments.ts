@@ -2,6 +2,8 @@ import { sql } from "drizzle-orm";
 import type { Db } from "@/lib/core/db/connect";
 import { moveHolds } from "@/lib/core/ledger/ledger";
 import { fulfils, type Use } from "@/lib/core/rails/rail";
+import { announce, type Event } from "@/lib/features/webhooks/announce";
+import { toPaymentView } from "./list-payments";
 import type { PaymentRow } from "./tables";
 
 export type Outcome = { payment: PaymentRow } & (
@@ -36,8 +38,24 @@ export async function concludePayments(tx: Db, outcomes: Outcome[]): Promise<voi
       settled_at = case when c.status = 'settled' then coalesce(p.settled_at, now()) else p.settled_at end
     from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, reason text, transaction text, block bigint)
     where p.id = c.id and p.id = any(${sql.param(changes.map(({ id }) => id))})`);
+  await announce(tx, outcomes.flatMap(toEvent));
   await moveHolds(
     tx,
     outcomes.map(({ payment, status, block }) => ({ id: payment.holdId, state: HOLD_STATE[status], block })),
   );
+}
+
+function toEvent({ payment, status, transaction, reason }: Outcome): Event[] {
+  if (!payment.seller || (status !== "settled" && status !== "failed")) return [];
+  const { settledAt: _settledAt, ...view } = toPaymentView(payment);
+  const apiId = payment.scope === "facilitator" ? null : payment.scope;
+  const data = {
+    role: "seller",
+    apiId,
+    ...view,
+    status,
+    transaction: transaction ?? null,
+    reason: reason ?? null,
+  };
+  return [{ account: payment.seller, type: `payment.${status}`, occurrence: payment.id, data }];
 }

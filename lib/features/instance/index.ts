@@ -3,6 +3,7 @@ import type { Feature } from "@/lib/core/feature";
 import { json } from "@/lib/core/http/message";
 import { openApiDocument } from "@/lib/core/http/openapi";
 import { anyone, type Route, route } from "@/lib/core/http/route";
+import { isStopped } from "@/lib/core/switches/switches";
 import { checkHealth } from "./health";
 import type { InstanceView, NetworkView } from "./views";
 
@@ -22,8 +23,12 @@ export function instance(otherRoutes: Route[]): Feature {
       summary: "This instance's origin and mode",
       guard: anyone,
       cors: true,
-      handle: async ({ core: { config } }) =>
-        json({ origin: config.origin, local: config.local !== null } satisfies InstanceView),
+      handle: async ({ core: { config, db } }) =>
+        json({
+          origin: config.origin,
+          local: config.local !== null,
+          spendingStopped: await isStopped(db, "spending"),
+        } satisfies InstanceView),
     }),
     route({
       method: "GET",

@@ -11,4 +11,4 @@ export type NetworkView = {
   contracts: Record<string, Address>;
 };
 
-export type InstanceView = { origin: string; local: boolean };
+export type InstanceView = { origin: string; local: boolean; spendingStopped: boolean };

@@ -4,6 +4,7 @@ import type { Db } from "@/lib/core/db/connect";
 import { notFound } from "@/lib/core/http/errors";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
 import { hashCredential } from "@/lib/core/vault/credential";
+import { usdToJson } from "@/lib/protocol/money";
 import { readTotals } from "./budget";
 import { statusOf, toLimitsView } from "./limits";
 import { keyBudget } from "./spender";
@@ -62,6 +63,8 @@ async function keyViewer(
     },
     ...toLimitsView(key),
     ...totalsOf(keyBudget(key)),
+    lowBalanceUsd: key.lowBalance === null ? null : usdToJson(key.lowBalance),
+    exportedAt: key.exportedAt?.toISOString() ?? null,
     createdAt: key.createdAt.toISOString(),
     lastUsedAt: key.lastUsedAt?.toISOString() ?? null,
   });

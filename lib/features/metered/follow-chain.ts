@@ -3,6 +3,7 @@ import type { Db } from "@/lib/core/db/connect";
 import { moveHolds } from "@/lib/core/ledger/ledger";
 import { authorizationKey, fulfils, type Rail } from "@/lib/core/rails/rail";
 import { decideExpiry } from "@/lib/core/rails/decide-expiry";
+import { announceSpends } from "./announce-spends";
 import { meteredSpends, type Spend, type SpendStatus } from "./tables";
 
 export const HOLD_STATE = { held: "open", spent: "captured", released: "released" } as const;
@@ -60,6 +61,10 @@ async function decide(tx: Db, decisions: Decision[]): Promise<void> {
     set status = c.status, transaction = c.transaction, block = c.block, decided_at = coalesce(s.decided_at, now())
     from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, transaction text, block bigint)
     where s.id = c.id and s.id = any(${sql.param(changes.map(({ id }) => id))})`);
+  await announceSpends(
+    tx,
+    changes.filter(({ status }) => status !== "held").map(({ id }) => id),
+  );
   await moveHolds(
     tx,
     changes.map(({ id, status, block }) => ({

@@ -6,10 +6,11 @@ import { forgetIdempotentCalls } from "./idempotency";
 import { keyRoutes } from "./key-routes";
 import { proxyRoutes } from "./proxy-routes";
 import type { Spender } from "./spender";
+import { walletRoutes } from "./wallet-routes";
 
 export function metered(spender: Guard<Spender>): Feature {
   return {
-    routes: [...keyRoutes, ...proxyRoutes(spender)],
+    routes: [...keyRoutes, ...walletRoutes, ...proxyRoutes(spender)],
     tasks: [forgetIdempotentCalls],
     checks: [auditSpends],
     start: (core) => core.rails.forEach(followChain),

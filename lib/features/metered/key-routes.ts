@@ -1,14 +1,12 @@
 import { account } from "@/lib/core/auth/guards";
-import { json } from "@/lib/core/http/message";
+import type { Core } from "@/lib/core/core";
+import { created, json, type Reply } from "@/lib/core/http/message";
 import { pageQuery } from "@/lib/core/http/paging";
 import { type Route, route } from "@/lib/core/http/route";
 import { findKey, listKeys, toKeyView } from "./find-key";
-import { limitsSchema } from "./limits";
-import { readBalances, toBalanceView } from "./read-balance";
-import { readUsage } from "./read-usage";
-import { registerKey, revokeKey, updateKey } from "./save-key";
-import { keyBudget } from "./spender";
-import { withdraw, withdrawalSchema } from "./withdraw";
+import { keySettingsSchema } from "./limits";
+import { registerKey, revokeKey, rotateKey, updateKey } from "./save-key";
+import type { MeteredKey } from "./tables";
 
 /** What an owner does with their keys. `{key}` is a key's id or the key itself. */
 export const keyRoutes: Route[] = [
@@ -17,12 +15,13 @@ export const keyRoutes: Route[] = [
     path: "/metered/register",
     summary: "Make a metered key with its own wallet. The key is shown once",
     guard: account,
+    action: "key.create",
     cors: true,
     status: 201,
-    body: limitsSchema,
+    body: keySettingsSchema,
     handle: async ({ core, caller, body }) => {
       const { key, apiKey } = await registerKey(core, caller.address, body);
-      return json({ ...(await toKeyView(core, key)), apiKey }, 201);
+      return created({ ...(await toKeyView(core, key)), apiKey });
     },
   }),
   route({
@@ -51,49 +50,36 @@ export const keyRoutes: Route[] = [
     path: "/metered/keys/{key}",
     summary: "Change a key's label or limits. null clears a limit; 0 means spend nothing",
     guard: account,
+    action: "key.update",
     cors: true,
-    body: limitsSchema,
+    body: keySettingsSchema,
     handle: async ({ core, caller, params, body }) =>
-      json(await toKeyView(core, await updateKey(core, caller.address, params.key, body))),
+      changed(core, await updateKey(core, caller.address, params.key, body)),
   }),
   route({
     method: "DELETE",
     path: "/metered/keys/{key}",
     summary: "Revoke a key. Its funds can still be withdrawn",
     guard: account,
+    action: "key.revoke",
     cors: true,
     handle: async ({ core, caller, params }) =>
-      json(await toKeyView(core, await revokeKey(core, caller.address, params.key))),
-  }),
-  route({
-    method: "GET",
-    path: "/metered/keys/{key}/balance",
-    summary: "A key's balance on each network",
-    guard: account,
-    cors: true,
-    handle: async ({ core, caller, params }) =>
-      json(toBalanceView(await readBalances(core, (await findKey(core.db, caller.address, params.key)).id))),
-  }),
-  route({
-    method: "GET",
-    path: "/metered/keys/{key}/usage",
-    summary: "A key's totals and calls",
-    guard: account,
-    cors: true,
-    query: pageQuery,
-    handle: async ({ core, caller, params, query }) => {
-      const key = await findKey(core.db, caller.address, params.key);
-      return json(await readUsage(core, key.id, keyBudget(key), query));
-    },
+      changed(core, await revokeKey(core, caller.address, params.key)),
   }),
   route({
     method: "POST",
-    path: "/metered/keys/{key}/withdraw",
-    summary: "Withdraw from a key's wallet. It needs no gas",
+    path: "/metered/keys/{key}/rotate",
+    summary: "Replace a key's secret and keep its wallet. The old secret stops at once",
     guard: account,
+    action: "key.rotate",
     cors: true,
-    body: withdrawalSchema,
-    handle: async ({ core, caller, params, body }) =>
-      json(await withdraw(core, await findKey(core.db, caller.address, params.key), body)),
+    handle: async ({ core, caller, params }) => {
+      const { key, apiKey } = await rotateKey(core, caller.address, params.key);
+      return changed(core, key, { apiKey });
+    },
   }),
 ];
+
+async function changed(core: Core, key: MeteredKey, extra: object = {}): Promise<Reply> {
+  return { ...json({ ...(await toKeyView(core, key)), ...extra }), subject: key.id };
+}

@@ -22,6 +22,9 @@ export const limitsSchema = z.strictObject({
   paused: z.boolean().optional(),
 });
 
+export const keySettingsSchema = limitsSchema.extend({ lowBalanceUsd: usdField.nullish() });
+
+export type KeySettings = z.output<typeof keySettingsSchema>;
 export type LimitsInput = z.output<typeof limitsSchema>;
 
 /** The columns to write. A field that was left out stays `undefined`, and so unchanged. */

@@ -86,7 +86,7 @@ async function callAndPay(
   if (reply.status !== 402) return reply;
 
   const { url } = errand.target;
-  const payment = await payOffer(core, { spender, call, url, offer: await readOffer(reply) });
+  const payment = await payOffer(core, { spender, call, url }, await readOffer(reply));
   const headerNames = Object.keys(errand.headers).filter((name) => errand.headers[name] !== undefined);
   await memory?.remember(
     JSON.stringify({ payment, url: url.href, method: errand.method, headerNames } satisfies Remembered),

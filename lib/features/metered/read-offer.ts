@@ -3,11 +3,10 @@ import { brotliDecompressSync, unzipSync } from "node:zlib";
 import { MIB } from "@/lib/core/http/body";
 import { ApiError } from "@/lib/core/http/errors";
 import { discard, header, type Reply } from "@/lib/core/http/message";
+import { readSmall } from "@/lib/core/http/read-small";
 import { decodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import { type Offer, parseOffer } from "@/lib/protocol/x402/offer";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
-
-const READ_TIMEOUT_MS = 10_000;
 
 export function invalidOffer(cause: string): ApiError {
   return new ApiError(
@@ -30,7 +29,7 @@ export async function readOffer(reply: Reply): Promise<Offer> {
 }
 
 async function readSmallJson({ headers, body }: Reply): Promise<unknown> {
-  const bytes = body instanceof Readable ? await readSmall(body) : Buffer.from(body);
+  const bytes = body instanceof Readable ? await readSmall(body, MIB) : Buffer.from(body);
   const encoding = header(headers, "content-encoding")?.toLowerCase();
   const decode =
     encoding === "br"
@@ -39,20 +38,4 @@ async function readSmallJson({ headers, body }: Reply): Promise<unknown> {
         ? unzipSync
         : null;
   return JSON.parse((decode ? decode(bytes, { maxOutputLength: MIB }) : bytes).toString().trim());
-}
-
-async function readSmall(body: Readable): Promise<Buffer> {
-  const timer = setTimeout(() => body.destroy(new Error("too slow")), READ_TIMEOUT_MS);
-  try {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of body as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > MIB) throw new Error("too large");
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  } finally {
-    clearTimeout(timer);
-  }
 }

@@ -6,7 +6,7 @@ import { lock, transact } from "@/lib/core/db/transact";
 import { ApiError } from "@/lib/core/http/errors";
 import { createCredential } from "@/lib/core/vault/credential";
 import { findKey } from "./find-key";
-import { type LimitsInput, statusOf, toLimitColumns } from "./limits";
+import { type KeySettings, statusOf, toLimitColumns } from "./limits";
 import { type MeteredKey, meteredKeys, meteredWallets } from "./tables";
 import { createWallets } from "./wallet";
 
@@ -17,7 +17,7 @@ export type NewKey = { key: MeteredKey; apiKey: string };
 export async function registerKey(
   core: Core,
   account: string,
-  input: LimitsInput,
+  input: KeySettings,
   maxLive = MAX_LIVE_KEYS,
 ): Promise<NewKey> {
   const id = newId("key");
@@ -27,7 +27,15 @@ export async function registerKey(
     await requireRoom(tx, account, maxLive);
     await tx
       .insert(meteredKeys)
-      .values({ id, account, label: input.label ?? "", secretHash: hash, hint, ...toLimitColumns(input) });
+      .values({
+        id,
+        account,
+        label: input.label ?? "",
+        secretHash: hash,
+        hint,
+        lowBalance: input.lowBalanceUsd,
+        ...toLimitColumns(input),
+      });
     await tx.insert(meteredWallets).values(wallets);
     return { key: await findKey(tx, account, id), apiKey: secret };
   });
@@ -37,7 +45,7 @@ export function updateKey(
   core: Core,
   account: string,
   idOrSecret: string,
-  input: LimitsInput,
+  input: KeySettings,
 ): Promise<MeteredKey> {
   return transact(core.db, async (tx) => {
     const key = await findKey(tx, account, idOrSecret);
@@ -46,10 +54,23 @@ export function updateKey(
       await requireRoom(tx, account, MAX_LIVE_KEYS);
     await tx
       .update(meteredKeys)
-      .set({ label: input.label ?? key.label, ...toLimitColumns(input) })
+      .set({ label: input.label ?? key.label, lowBalance: input.lowBalanceUsd, ...toLimitColumns(input) })
       .where(eq(meteredKeys.id, key.id));
     return findKey(tx, account, key.id);
   });
+}
+
+/** Replaces the secret at once. The wallet, the limits, what was spent and the agents all stay. */
+export async function rotateKey({ db }: Core, account: string, idOrSecret: string): Promise<NewKey> {
+  const { id } = await findKey(db, account, idOrSecret);
+  const { secret, hash, hint } = createCredential("meteredKey");
+  const [key] = await db
+    .update(meteredKeys)
+    .set({ secretHash: hash, hint })
+    .where(and(eq(meteredKeys.id, id), isNull(meteredKeys.revokedAt)))
+    .returning();
+  if (!key) throw keyRevoked();
+  return { key, apiKey: secret };
 }
 
 /** The wallet stays, so its funds can still be withdrawn. */
@@ -62,7 +83,7 @@ export async function revokeKey({ db }: Core, account: string, idOrSecret: strin
   return findKey(db, account, id);
 }
 
-export function keyRevoked(): ApiError {
+function keyRevoked(): ApiError {
   return new ApiError(409, "key_revoked", "This key is revoked. Its funds can still be withdrawn.");
 }
 

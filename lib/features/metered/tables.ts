@@ -22,6 +22,8 @@ export const meteredKeys = pgTable(
     secretHash: text("secret_hash").notNull().unique(),
     hint: text().notNull(),
     ...limitColumns,
+    lowBalance: units("low_balance").default(sql`1000000000000000000`),
+    exportedAt: instant("exported_at"),
     createdAt: instant("created_at").notNull().defaultNow(),
     lastUsedAt: instant("last_used_at"),
     revokedAt: instant("revoked_at"),
@@ -76,6 +78,9 @@ export const meteredSpends = pgTable(
     index("metered_spends_held")
       .on(t.keyId, t.network)
       .where(sql`${t.status} = 'held'`),
+    index("metered_spends_withdrawals")
+      .on(t.keyId, t.id)
+      .where(sql`${t.kind} = 'withdrawal'`),
     index("metered_spends_block").on(t.network, t.block),
   ],
 );

@@ -27,6 +27,10 @@ export type MeteredKeyView = LimitsView &
     status: "active" | "paused" | "expired" | "revoked";
     /** `networks` holds x402 v1 names. */
     wallets: { evm: { address: string; networks: string[] } };
+    /** A `balance.low` webhook fires when a payment leaves less than this on its network. */
+    lowBalanceUsd: number | null;
+    /** When the private key was last exported. Limits do not bind whoever has it. */
+    exportedAt: string | null;
     createdAt: string;
     lastUsedAt: string | null;
   };
@@ -59,3 +63,5 @@ export type CallView = {
 export type UsageView = TotalsView & { logs: CallView[]; nextCursor: string | null };
 
 export type WithdrawalView = { transaction: string; network: string; to: string; amountUsd: number };
+
+export type ExportView = { wallets: Record<string, { address: string; privateKey: string }> };

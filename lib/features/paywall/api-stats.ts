@@ -1,12 +1,12 @@
 import { sql } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
-import { USD_DECIMALS, usdToJson } from "@/lib/protocol/money";
+import { usdToJson } from "@/lib/protocol/money";
 import type { ApiStatsView } from "./views";
 
 export async function readApiStats({ db }: Core, apiId: string): Promise<ApiStatsView> {
   const { rows } = await db.execute<Omit<ApiStatsView, "earnedUsd"> & { earned: string }>(sql`
     select * from (
-      select trunc(coalesce(sum(amount * 10::numeric ^ (${USD_DECIMALS} - decimals)), 0)) as earned,
+      select coalesce(sum(to_usd(amount, decimals)), 0) as earned,
         count(*)::int as payments, count(distinct payer)::int as buyers
       from payments where scope = ${apiId} and status = 'settled'
     ) p, (

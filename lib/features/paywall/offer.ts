@@ -1,6 +1,6 @@
 import type { Core } from "@/lib/core/core";
 import { ApiError, ERROR_HEADER } from "@/lib/core/http/errors";
-import { json, type Reply } from "@/lib/core/http/message";
+import { header, json, type Reply } from "@/lib/core/http/message";
 import { findRail } from "@/lib/core/rails/find-rail";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
 import { fromUsd } from "@/lib/protocol/money";
@@ -42,7 +42,7 @@ export function requirementsOf(api: Api, { rail, terms }: Price): Requirements {
   };
 }
 
-/** One 402 for both versions: v2 in the header and v1 in the body. */
+/** One 402 for both versions: v2 in the header and v1 in the body. A browser gets the pay page as the body instead. */
 export function offerReply(
   core: Core,
   { api, endpoint, path, request }: Call,
@@ -59,7 +59,7 @@ export function offerReply(
   const v2 = {
     x402Version: 2,
     error: refusal?.reason ?? "payment_required",
-    resource,
+    resource: { ...resource, serviceName: api.name },
     accepts: [toRequirementsV2(requirements)],
   };
   const v1 = {
@@ -73,5 +73,7 @@ export function offerReply(
       "This route is paid per call. Send an x402 payment in PAYMENT-SIGNATURE (v2) or X-PAYMENT (v1).",
     requestId: request.id,
   };
-  return json(v1, 402, { [OFFER_HEADER]: encodeHeader(v2), [ERROR_HEADER]: v2.error });
+  const reply = json(v1, 402, { [OFFER_HEADER]: encodeHeader(v2), [ERROR_HEADER]: v2.error });
+  const fromBrowser = request.method === "GET" && header(request.headers, "accept")?.startsWith("text/html");
+  return fromBrowser && !refusal ? { ...reply, page: "/pay" } : reply;
 }

@@ -1,19 +1,11 @@
-import { z } from "zod";
 import { account } from "@/lib/core/auth/guards";
-import { csvReply } from "@/lib/core/http/csv";
+import { readBytes } from "@/lib/core/http/body";
 import { json } from "@/lib/core/http/message";
 import { pageQuery } from "@/lib/core/http/paging";
 import { anyone, type Route, route } from "@/lib/core/http/route";
-import {
-  listPayments,
-  PAYMENT_COLUMNS,
-  PAYMENT_STATUSES,
-  toPaymentView,
-} from "@/lib/features/facilitator/list-payments";
-import { readApiStats } from "./api-stats";
-import { listCalls } from "./call-log";
 import { discoverResources, discoveryQuery } from "./discovery";
 import { findApi, listApis, toApiView, toEndpointView } from "./find-api";
+import { importOpenApi, MAX_OPENAPI_BYTES } from "./import-openapi";
 import { relay } from "./relay";
 import { createApi, deleteApi, updateApi } from "./save-api";
 import { apiChangeSchema, newApiSchema, pricingSchema } from "./schemas";
@@ -41,10 +33,13 @@ export const paywallRoutes: Route[] = [
     path: "/v1/apis",
     summary: "Put an API behind the paywall",
     guard: account,
+    action: "api.create",
     status: 201,
     body: newApiSchema,
-    handle: async ({ core, caller, body }) =>
-      json(toApiView(core, await createApi(core, caller.address, body)), 201),
+    handle: async ({ core, caller, body }) => {
+      const api = await createApi(core, caller.address, body);
+      return { ...json(toApiView(core, api), 201), subject: api.id };
+    },
   }),
   route({
     method: "GET",
@@ -70,6 +65,7 @@ export const paywallRoutes: Route[] = [
     path: "/v1/apis/{apiId}",
     summary: "Change an API, from the next request on",
     guard: account,
+    action: "api.update",
     body: apiChangeSchema,
     handle: async ({ core, caller, params, body }) =>
       json(toApiView(core, await updateApi(core, caller.address, params.apiId, body))),
@@ -79,6 +75,7 @@ export const paywallRoutes: Route[] = [
     path: "/v1/apis/{apiId}",
     summary: "Take an API down",
     guard: account,
+    action: "api.delete",
     handle: async ({ core, caller, params }) => {
       await deleteApi(core, caller.address, params.apiId);
       return json({ deleted: true });
@@ -99,6 +96,7 @@ export const paywallRoutes: Route[] = [
     path: "/v1/apis/{apiId}/pricing",
     summary: "Replace an API's endpoints and prices",
     guard: account,
+    action: "api.price",
     body: pricingSchema,
     handle: async ({ core, caller, params, body }) =>
       json({
@@ -106,46 +104,11 @@ export const paywallRoutes: Route[] = [
       }),
   }),
   route({
-    method: "GET",
-    path: "/v1/apis/{apiId}/stats",
-    summary: "An API's totals",
+    method: "POST",
+    path: "/v1/apis/import",
+    summary: "Read endpoints from the OpenAPI file in the body, JSON or YAML. Nothing is stored",
     guard: account,
-    handle: async ({ core, caller, params }) =>
-      json(await readApiStats(core, (await findApi(core.db, params.apiId, caller.address)).id)),
-  }),
-  route({
-    method: "GET",
-    path: "/v1/apis/{apiId}/payments",
-    summary: "An API's payments, newest first",
-    guard: account,
-    query: pageQuery.extend({
-      status: z.enum(PAYMENT_STATUSES).optional(),
-      format: z.enum(["json", "csv"]).optional(),
-    }),
-    handle: async ({ core, caller, params, query }) => {
-      const filter = {
-        scope: (await findApi(core.db, params.apiId, caller.address)).id,
-        status: query.status,
-      };
-      if (query.format === "csv")
-        return csvReply("payments.csv", PAYMENT_COLUMNS, (page) => listPayments(core, filter, page));
-      const { items, nextCursor } = await listPayments(core, filter, query);
-      return json({ payments: items.map(toPaymentView), nextCursor });
-    },
-  }),
-  route({
-    method: "GET",
-    path: "/v1/apis/{apiId}/logs",
-    summary: "An API's calls, newest first",
-    guard: account,
-    query: pageQuery,
-    handle: async ({ core, caller, params, query }) => {
-      const { items, nextCursor } = await listCalls(
-        core,
-        (await findApi(core.db, params.apiId, caller.address)).id,
-        query,
-      );
-      return json({ logs: items, nextCursor });
-    },
+    rate: "strict",
+    handle: async ({ request }) => json(importOpenApi(await readBytes(request, MAX_OPENAPI_BYTES))),
   }),
 ];

@@ -43,11 +43,16 @@ export const endpointSchema = z
     settle: rest.settle ?? null,
   }));
 
+/** Equal for two endpoints that match the same requests. */
+export function shapeOf({ method, path }: Pick<Endpoint, "method" | "path">): string {
+  return `${method} ${String(path).replace(/\/:[^/]+/g, "/:")}`;
+}
+
 const endpoints = z
   .array(endpointSchema)
   .max(MAX_ENDPOINTS)
   .superRefine((list, context) => {
-    const shapes = list.map(({ method, path }) => `${method} ${String(path).replace(/\/:[^/]+/g, "/:")}`);
+    const shapes = list.map(shapeOf);
     for (const [i, shape] of shapes.entries()) {
       if (shapes.indexOf(shape) < i)
         context.addIssue({

@@ -47,3 +47,14 @@ export type ApiLogView = {
   durationMs: number;
   createdAt: string;
 };
+
+export type BuyerView = { payer: string; payments: number; spentUsd: number; lastPaidAt: string };
+
+/** What an OpenAPI file describes. Nothing is created until it is sent to `POST /v1/apis` or `PUT …/pricing`. */
+export type ImportView = {
+  name: string | null;
+  baseUrl: string | null;
+  /** `usdPrice` is the operation's `x-usd-price`, where it has one. */
+  endpoints: (Omit<EndpointView, "usdPrice"> & { usdPrice: number | null })[];
+  skipped: { method: string; path: string; reason: string }[];
+};

@@ -1,0 +1,98 @@
+import { z } from "zod";
+import { admin } from "@/lib/core/auth/guards";
+import { addressField } from "@/lib/core/http/fields";
+import { json } from "@/lib/core/http/message";
+import { pageQuery } from "@/lib/core/http/paging";
+import { type Route, route } from "@/lib/core/http/route";
+import { listActions } from "@/lib/features/account/action-log";
+import { findAgentKey, listAgentKeys, toAgentKeyView } from "@/lib/features/agents/find-agent-key";
+import { revokeAgentKey, setAdminPause } from "@/lib/features/agents/save-agent-key";
+import { jobsQuery, readJobs, retryJob } from "./job-queue";
+import { readRelayers } from "./relayers";
+import { readSwitches, setSwitches, switchesSchema } from "./switches";
+
+const byAccount = pageQuery.extend({ account: addressField.optional() });
+
+export const adminRoutes: Route[] = [
+  route({
+    method: "GET",
+    path: "/v1/admin/agent-keys",
+    summary: "Every account's agent keys",
+    guard: admin,
+    query: byAccount,
+    handle: async ({ core, query }) => json(await listAgentKeys(core, query.account, query)),
+  }),
+  route({
+    method: "PATCH",
+    path: "/v1/admin/agent-keys/{id}",
+    summary: "Pause or resume any agent key. Its owner cannot lift this pause",
+    guard: admin,
+    action: "admin.pause_agent",
+    body: z.strictObject({ paused: z.boolean() }),
+    handle: async ({ core, params, body }) => {
+      const agent = await findAgentKey(core, undefined, params.id);
+      return json(await toAgentKeyView(core, await setAdminPause(core, agent, body.paused)));
+    },
+  }),
+  route({
+    method: "DELETE",
+    path: "/v1/admin/agent-keys/{id}",
+    summary: "Revoke any agent key",
+    guard: admin,
+    action: "admin.revoke_agent",
+    handle: async ({ core, params }) => {
+      const agent = await findAgentKey(core, undefined, params.id);
+      return json(await toAgentKeyView(core, await revokeAgentKey(core, agent)));
+    },
+  }),
+  route({
+    method: "GET",
+    path: "/v1/admin/switches",
+    summary: "Whether spending and feedback are stopped",
+    guard: admin,
+    handle: async ({ core }) => json(await readSwitches(core)),
+  }),
+  route({
+    method: "PATCH",
+    path: "/v1/admin/switches",
+    summary: "Stop or resume all spending, or all feedback",
+    guard: admin,
+    action: "admin.switch",
+    body: switchesSchema,
+    handle: async ({ core, body }) => json(await setSwitches(core, body)),
+  }),
+  route({
+    method: "GET",
+    path: "/v1/admin/relayers",
+    summary: "The relayer's gas and backlog on each network",
+    guard: admin,
+    handle: async ({ core }) => json({ relayers: await readRelayers(core) }),
+  }),
+  route({
+    method: "GET",
+    path: "/v1/admin/jobs",
+    summary: "The job queue",
+    guard: admin,
+    query: jobsQuery,
+    handle: async ({ core, query }) => json(await readJobs(core, query)),
+  }),
+  route({
+    method: "POST",
+    path: "/v1/admin/jobs/{id}/retry",
+    summary: "Run a job now",
+    guard: admin,
+    action: "admin.retry_job",
+    handle: async ({ core, params }) => {
+      await retryJob(core, params.id);
+      return json({ queued: true });
+    },
+  }),
+  route({
+    method: "GET",
+    path: "/v1/admin/audit-log",
+    summary: "What every account has done",
+    guard: admin,
+    query: byAccount.extend({ action: z.string().max(100).optional() }),
+    handle: async ({ core, query }) => json(await listActions(core, query)),
+  }),
+];

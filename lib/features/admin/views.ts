@@ -1,0 +1,37 @@
+export type SwitchesView = {
+  /** No key or agent of any account signs a payment. Owners can still withdraw. */
+  spendingStopped: boolean;
+  /** No ERC-8004 feedback is written for any agent. */
+  feedbackStopped: boolean;
+};
+
+export type RelayerView = {
+  network: string;
+  address: string;
+  /** Wei. */
+  balance: string;
+  /** How many single payments that buys at the present gas price; `null` where gas is free. */
+  paymentsLeft: number | null;
+  /** When false, the node did not answer and `balance` means nothing. */
+  reachable: boolean;
+  queuedCalls: number;
+  pendingTransactions: number;
+  oldestPendingAt: string | null;
+};
+
+export type JobView = {
+  id: string;
+  task: string;
+  state: "waiting" | "running" | "retrying" | "failed";
+  attempts: number;
+  maxAttempts: number;
+  lastError: string | null;
+  runAt: string;
+  createdAt: string;
+};
+
+export type JobsView = {
+  counts: Record<JobView["state"], number>;
+  jobs: JobView[];
+  nextCursor: string | null;
+};
