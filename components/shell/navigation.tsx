@@ -1,4 +1,14 @@
-import { Gauge, KeyRound, LayoutGrid, Plug, type LucideIcon } from "lucide-react";
+import {
+  ArrowLeftRight,
+  Bot,
+  Gauge,
+  KeyRound,
+  LayoutGrid,
+  Plug,
+  Settings,
+  ShieldCheck,
+  type LucideIcon,
+} from "lucide-react";
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
@@ -6,13 +16,26 @@ import type { ReactNode } from "react";
 type Destination = { href: string; label: string; icon: LucideIcon };
 
 const GROUPS: { title?: string; destinations: Destination[] }[] = [
-  { destinations: [{ href: "/dashboard", label: "Overview", icon: LayoutGrid }] },
+  {
+    destinations: [
+      { href: "/dashboard", label: "Overview", icon: LayoutGrid },
+      { href: "/dashboard/activity", label: "Activity", icon: ArrowLeftRight },
+    ],
+  },
   { title: "Sell", destinations: [{ href: "/dashboard/apis", label: "APIs", icon: Plug }] },
   {
     title: "Buy",
     destinations: [
       { href: "/dashboard/keys", label: "Keys", icon: KeyRound },
       { href: "/dashboard/limits", label: "Limits", icon: Gauge },
+      { href: "/dashboard/agents", label: "Agents", icon: Bot },
+    ],
+  },
+  {
+    title: "Account",
+    destinations: [
+      { href: "/dashboard/settings", label: "Settings", icon: Settings },
+      { href: "/dashboard/admin", label: "Admin", icon: ShieldCheck },
     ],
   },
 ];
