@@ -72,9 +72,7 @@ export function importOpenApi(bytes: Uint8Array): ImportView {
 function parse(bytes: Uint8Array): Node {
   try {
     const source = decodeText(bytes);
-    return node(
-      parseJson(source) ?? load(source));
-    );
+    return node(parseJson(source) ?? load(source));
   } catch (error) {
     if (error instanceof YAMLException)
       throw invalid(
