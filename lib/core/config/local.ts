@@ -24,7 +24,7 @@ const LOCAL_CHAINS = [
 ] as const;
 
 /** Where the ERC-8004 registries stand on the public test networks. */
-const REGISTRIES = {
+export const REGISTRIES = {
   agentRegistry: "0x8004A818BFB912233c491871b3d84c89A494BD9e",
   reputationRegistry: "0x8004B663056A597Dffe9eCcC1965A193B7388713",
 } as const;

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { type Address, encodeDeployData, type Hex, parseEther, toHex } from "viem";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import type { NetworkConfig } from "@/lib/core/config/config";
-import { MULTICALL3 } from "@/lib/core/config/local";
+import { MULTICALL3, REGISTRIES } from "@/lib/core/config/local";
 import type { Rpc } from "./anvil";
 
 const RELAYER_GAS = parseEther("1000000");
@@ -11,7 +11,12 @@ const RELAYER_GAS = parseEther("1000000");
 export type SetUpContext = { rpc: Rpc; network: NetworkConfig; relayer: Address };
 
 /** Each step runs at every start, on new and old chains alike, so it must be safe to repeat. */
-const STEPS: ((context: SetUpContext) => Promise<void>)[] = [placeMulticall3, placeUsdc, fundRelayer];
+const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
+  placeMulticall3,
+  placeUsdc,
+  placeRegistries,
+  fundRelayer,
+];
 
 export async function setUpChain(context: SetUpContext): Promise<void> {
   for (const step of STEPS) await step(context);
@@ -31,6 +36,16 @@ function placeUsdc({ rpc, network, relayer }: SetUpContext): Promise<void> {
     rpc,
     address,
     encodeDeployData({ ...readArtifact("DevUsdc"), args: [domain.name, relayer] }),
+  );
+}
+
+async function placeRegistries({ rpc }: SetUpContext): Promise<void> {
+  const { agentRegistry, reputationRegistry } = REGISTRIES;
+  await placeContract(rpc, agentRegistry, readArtifact("IdentityRegistry").bytecode);
+  await placeContract(
+    rpc,
+    reputationRegistry,
+    encodeDeployData({ ...readArtifact("ReputationRegistry"), args: [agentRegistry] }),
   );
 }
 
