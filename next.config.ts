@@ -20,7 +20,11 @@ const config: NextConfig = {
     // Next rewrites the tsconfig that it is given, unless that file extends another.
     tsconfigPath: "app/tsconfig.json",
   },
-  headers: async () => [{ source: "/:path*", headers: PAGE_HEADERS }],
+  headers: async () => [
+    { source: "/:path*", headers: PAGE_HEADERS },
+    // The consent token is in this page's URL, and a Referer would put it in a proxy's logs.
+    { source: "/authorize", headers: [{ key: "Referrer-Policy", value: "no-referrer" }] },
+  ],
 };
 
 export default config;

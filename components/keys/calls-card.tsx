@@ -40,8 +40,11 @@ const COLUMNS: Column<CallView>[] = [
   { header: "When", wideOnly: true, cell: ({ createdAt }) => <RelativeTime at={createdAt} /> },
 ];
 
-export function CallsCard({ keyId }: { keyId: string }): ReactNode {
-  const pages = useCursorPages<CallView>({ path: `${keyPath(keyId)}/usage`, field: "logs" });
+/** `pathOf` gives the route of a key by its id, for keys other than metered ones. */
+type CallsCardProps = { keyId: string; pathOf?: (id: string) => string };
+
+export function CallsCard({ keyId, pathOf = keyPath }: CallsCardProps): ReactNode {
+  const pages = useCursorPages<CallView>({ path: `${pathOf(keyId)}/usage`, field: "logs" });
   const empty = (
     <EmptyState icon={ScrollText} title="No calls yet">
       Each call made with this key shows here, with what it cost.

@@ -6,7 +6,7 @@ import { Card } from "@/components/ui/card";
 import { Facts } from "@/components/ui/facts";
 import { dollars } from "@/components/ui/money";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { MeteredKeyView } from "@/lib/features/metered/views";
+import type { LimitsView, MeteredKeyView, TotalsView } from "@/lib/features/metered/views";
 import { LimitsDialog } from "./limits-dialog";
 import { PeriodBar } from "./period-bar";
 
@@ -17,13 +17,27 @@ export function LimitsCard({
   title: ReactNode;
   meteredKey: MeteredKeyView;
 }): ReactNode {
+  return (
+    <SpenderLimitsCard
+      title={title}
+      name={keyName(meteredKey)}
+      path={keyPath(meteredKey.id)}
+      spender={meteredKey}
+    />
+  );
+}
+
+type SpenderLimitsProps = { title: ReactNode; name: string; path: string; spender: LimitsView & TotalsView };
+
+/** The limits of a metered key or an agent key. `path` is the route that takes the PATCH. */
+export function SpenderLimitsCard({ title, name, path, spender }: SpenderLimitsProps): ReactNode {
   const [editing, setEditing] = useState(false);
-  const { id, maxPerTransactionUsd, allowedHosts, expiresAt, spentUsd } = meteredKey;
+  const { maxPerTransactionUsd, allowedHosts, expiresAt, spentUsd } = spender;
   const edit = (
     <Button
       size="sm"
       icon={SlidersHorizontal}
-      aria-label={`Edit limits of ${keyName(meteredKey)}`}
+      aria-label={`Edit limits of ${name}`}
       onClick={() => setEditing(true)}
     >
       Edit limits
@@ -31,7 +45,7 @@ export function LimitsCard({
   );
   return (
     <Card title={title} actions={edit}>
-      <PeriodBar of={meteredKey} />
+      <PeriodBar of={spender} />
       <div className="mt-auto pt-2">
         <Facts
           facts={{
@@ -43,14 +57,7 @@ export function LimitsCard({
           }}
         />
       </div>
-      {editing && (
-        <LimitsDialog
-          name={keyName(meteredKey)}
-          limits={meteredKey}
-          path={keyPath(id)}
-          onClose={() => setEditing(false)}
-        />
-      )}
+      {editing && <LimitsDialog name={name} limits={spender} path={path} onClose={() => setEditing(false)} />}
     </Card>
   );
 }

@@ -37,7 +37,7 @@ export function SignInPage({ expired }: { expired: boolean }): ReactNode {
         {window.location.origin !== origin && (
           <Notice tone="warning">
             This instance’s address is{" "}
-            <a className="underline" href={origin + window.location.pathname}>
+            <a className="underline" href={origin + window.location.pathname + window.location.search}>
               {origin}
             </a>
             . Open it there, or your wallet may warn that the sites do not match.

@@ -1,10 +1,9 @@
-import type { Address } from "viem";
 import { createSiweMessage } from "viem/siwe";
 import type { Config, Connector } from "wagmi";
-import { connect, getConnection, signMessage, watchConnection } from "wagmi/actions";
+import { connect, getConnection, signMessage } from "wagmi/actions";
 import { requestPublic } from "@/components/api/request";
 import type { Session } from "@/components/api/session";
-import { shorten } from "@/components/ui/address";
+import { whileAccountIs } from "@/components/wallet/while-account-is";
 
 export type SignInStep = "connecting" | "signing" | "verifying";
 
@@ -47,19 +46,4 @@ export async function signIn({ config, connector, origin, signal, onStep }: Sign
 
   onStep("verifying");
   return requestPublic<Session>("POST", "/v1/auth/login", { message, signature });
-}
-
-/** Some wallets never answer a prompt that was open when the account changed, so the wait ends here. */
-function whileAccountIs<Result>(config: Config, address: Address, prompt: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const stopWatching = watchConnection(config, {
-      onChange({ address: now }) {
-        if (now === address) return;
-        stopWatching();
-        const change = now ? `switched to ${shorten(now)}` : "disconnected";
-        reject(new Error(`Your wallet ${change} before you signed. Try again to continue.`));
-      },
-    });
-    void prompt.then(resolve, reject).finally(stopWatching);
-  });
 }

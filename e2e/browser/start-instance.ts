@@ -4,6 +4,7 @@ import { startInstance } from "../harness/instance";
 export default async function startSharedInstance(): Promise<() => Promise<void>> {
   const instance = await startInstance({ pages: true });
   process.env.BROWSER_TEST_URL = instance.url;
+  process.env.BROWSER_TEST_DATABASE_URL = instance.config.databaseUrl;
   return async () => {
     const audit = await instance.audit().finally(instance.stop);
     if (!audit.ok) throw new Error(`The audit failed after the browser tests:\n${audit.output}`);

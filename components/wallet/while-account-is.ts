@@ -1,0 +1,23 @@
+import type { Address } from "viem";
+import type { Config } from "wagmi";
+import { watchConnection } from "wagmi/actions";
+import { shorten } from "@/components/ui/address";
+
+/** Some wallets never answer a prompt that was open when the account changed, so the wait ends here. */
+export function whileAccountIs<Result>(
+  config: Config,
+  address: Address,
+  prompt: Promise<Result>,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const stopWatching = watchConnection(config, {
+      onChange({ address: now }) {
+        if (now === address) return;
+        stopWatching();
+        const change = now ? `switched to ${shorten(now)}` : "disconnected";
+        reject(new Error(`Your wallet ${change} before you signed. Try again to continue.`));
+      },
+    });
+    void prompt.then(resolve, reject).finally(stopWatching);
+  });
+}
