@@ -26,7 +26,7 @@ export async function readPreview(response: Response): Promise<string> {
   return cut ? `${text.slice(0, MAX_CHARACTERS)}\n… (cut short)` : indentJson(text);
 }
 
-function indentJson(text: string): string {
+export function indentJson(text: string): string {
   // Parsing would round an integer past 2^53, and show an answer that was never given.
   if (/\d{16}/.test(text.replace(/"(?:[^"\\]|\\.)*"/g, ""))) return text;
   try {

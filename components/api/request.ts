@@ -17,8 +17,10 @@ export async function reach(path: string, init?: RequestInit): Promise<Response>
 async function send(method: Method, path: string, body: unknown, token?: string): Promise<Response> {
   const headers = new Headers();
   if (token) headers.set("Authorization", `Bearer ${token}`);
-  if (body !== undefined) headers.set("Content-Type", "application/json");
-  const response = await reach(path, { method, headers, body: JSON.stringify(body) });
+  const isFile = body instanceof Blob;
+  if (body !== undefined)
+    headers.set("Content-Type", isFile ? "application/octet-stream" : "application/json");
+  const response = await reach(path, { method, headers, body: isFile ? body : JSON.stringify(body) });
   if (response.ok) return response;
   // A late refusal of an old token must not end the session that replaced it.
   if (response.status === 401 && token && token === sessionStore.get().session?.token)
