@@ -10,6 +10,7 @@ import { WalletProvider } from "@/components/wallet/wallet-provider";
 import { AccountMenu } from "./account-menu";
 import { Logo } from "./logo";
 import { Navigation } from "./navigation";
+import { SpendingStoppedNotice } from "./spending-stopped-notice";
 import { ThemeMenu } from "./theme-menu";
 
 export function Dashboard({ children }: { children: ReactNode }): ReactNode {
@@ -49,6 +50,7 @@ function DashboardFrame({ children }: { children: ReactNode }): ReactNode {
           </p>
         )}
         <div className="mx-auto flex max-w-6xl flex-col gap-5 px-4 pt-5 pb-20 sm:px-8 sm:pt-8">
+          <SpendingStoppedNotice />
           <WalletNotices />
           <Suspense fallback={<SkeletonRows />}>{children}</Suspense>
         </div>

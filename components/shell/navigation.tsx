@@ -12,8 +12,9 @@ import {
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
+import { useIsAdmin } from "./use-is-admin";
 
-type Destination = { href: string; label: string; icon: LucideIcon };
+type Destination = { href: string; label: string; icon: LucideIcon; adminOnly?: boolean };
 
 const GROUPS: { title?: string; destinations: Destination[] }[] = [
   {
@@ -35,7 +36,7 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
     title: "Account",
     destinations: [
       { href: "/dashboard/settings", label: "Settings", icon: Settings },
-      { href: "/dashboard/admin", label: "Admin", icon: ShieldCheck },
+      { href: "/dashboard/admin", label: "Admin", icon: ShieldCheck, adminOnly: true },
     ],
   },
 ];
@@ -43,6 +44,7 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
 /** A column on wide screens, and a strip that scrolls sideways on narrow ones. */
 export function Navigation(): ReactNode {
   const section = usePathname().split("/").slice(0, 3).join("/");
+  const admin = useIsAdmin();
   return (
     <nav
       aria-label="Dashboard"
@@ -51,17 +53,19 @@ export function Navigation(): ReactNode {
       {GROUPS.map(({ title = "", destinations }) => (
         <div key={title} className="flex gap-0.5 lg:flex-col">
           {title && <p className="mb-1 px-2.5 text-xs font-medium text-muted max-lg:hidden">{title}</p>}
-          {destinations.map(({ href, label, icon: Icon }) => (
-            <Link
-              key={href}
-              href={href}
-              aria-current={href === section ? "page" : undefined}
-              className="flex h-8 items-center gap-1.5 rounded-lg px-2.5 text-[13px] font-medium whitespace-nowrap text-muted -outline-offset-2 hover:bg-sunken hover:text-ink aria-[current]:bg-accent-soft aria-[current]:text-accent lg:gap-2.5 lg:text-sm"
-            >
-              <Icon className="size-4" />
-              {label}
-            </Link>
-          ))}
+          {destinations
+            .filter(({ adminOnly }) => admin || !adminOnly)
+            .map(({ href, label, icon: Icon }) => (
+              <Link
+                key={href}
+                href={href}
+                aria-current={href === section ? "page" : undefined}
+                className="flex h-8 items-center gap-1.5 rounded-lg px-2.5 text-[13px] font-medium whitespace-nowrap text-muted -outline-offset-2 hover:bg-sunken hover:text-ink aria-[current]:bg-accent-soft aria-[current]:text-accent lg:gap-2.5 lg:text-sm"
+              >
+                <Icon className="size-4" />
+                {label}
+              </Link>
+            ))}
         </div>
       ))}
     </nav>
