@@ -1,16 +1,32 @@
+import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { useInstance } from "@/components/api/instance";
+import { resourceQuery, useResource } from "@/components/api/use-resource";
+import { keyPath, useKeys } from "@/components/keys/use-keys";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Timeline, type Step } from "@/components/ui/timeline";
-import type { MeteredKeyView } from "@/lib/features/metered/views";
+import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
 
 type Task = { title: string; text: string; done: boolean; href: string; action: string };
 
-type NextStepsProps = { hasApi: boolean; keys: MeteredKeyView[]; funded: boolean };
+type StepsProps = { hasApi: boolean; keys: MeteredKeyView[]; funded: boolean };
 
 /** What is left to do on each side, for as long as anything is. */
-export function NextSteps({ hasApi, keys, funded }: NextStepsProps): ReactNode {
+export function NextSteps(): ReactNode {
+  const apis = useResource<{ apis: unknown[] }>("/v1/apis?limit=1").data?.apis;
+  const keys = useKeys().data?.filter(({ status }) => status !== "revoked");
+  // The steps lead to the newest key, and its balance matters only until the first payment.
+  const unused = keys?.every(({ spentUsd }) => spentUsd === 0) ? keys[0] : undefined;
+  const balance = useQuery({
+    ...resourceQuery<BalanceView>(`${keyPath(unused?.id ?? "")}/balance`),
+    enabled: unused !== undefined,
+  });
+  if (!apis || !keys || balance.isLoading) return null;
+  return <Steps hasApi={apis.length > 0} keys={keys} funded={Boolean(balance.data?.totalBalance)} />;
+}
+
+function Steps({ hasApi, keys, funded }: StepsProps): ReactNode {
   const { local } = useInstance();
   const keyPage = `/dashboard/keys/${keys[0]?.id}`;
   const hasPaid = keys.some(({ spentUsd }) => spentUsd > 0);

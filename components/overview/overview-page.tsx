@@ -1,84 +1,76 @@
 "use client";
 
-import { useQueries } from "@tanstack/react-query";
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { resourceQuery } from "@/components/api/use-resource";
-import { apiPath, useApis } from "@/components/apis/use-apis";
-import { keyPath, useKeys } from "@/components/keys/use-keys";
+import { LIVE_MS, resourceQuery, useResource } from "@/components/api/use-resource";
 import { Loaded } from "@/components/ui/loaded";
-import { dollars, sumUsd } from "@/components/ui/money";
+import { dollars } from "@/components/ui/money";
 import { PageHeader } from "@/components/ui/page-header";
+import { SelectField } from "@/components/ui/select-field";
 import { Stat, Stats } from "@/components/ui/stat";
-import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
-import type { ApiStatsView, ApiView } from "@/lib/features/paywall/views";
+import { useUrlChoice } from "@/components/ui/use-url-state";
+import type { ActivityView, FiguresView, OverviewView } from "@/lib/features/activity/views";
+import { Charts } from "./charts";
+import { NearLimit } from "./near-limit";
 import { NextSteps } from "./next-steps";
-import { ApiSummary, KeySummary } from "./summaries";
+import { RecentActivity } from "./recent-activity";
+
+const RANGES = [
+  { value: "24h", label: "Last 24 hours" },
+  { value: "7d", label: "Last 7 days" },
+  { value: "30d", label: "Last 30 days" },
+  { value: "90d", label: "Last 90 days" },
+] as const;
 
 export function OverviewPage(): ReactNode {
-  const apis = useApis();
-  const keys = useKeys();
+  const [range, setRange] = useUrlChoice<OverviewView["range"]>("range", [RANGES[2], ...RANGES]);
+  const overview = useQuery({
+    ...resourceQuery<OverviewView>(`/v1/overview?range=${range}`),
+    placeholderData: keepPreviousData,
+    refetchInterval: LIVE_MS,
+  });
+  const recent = useResource<{ activity: ActivityView[] }>("/v1/activity?limit=6", { live: true });
   return (
     <>
-      <PageHeader title="Overview" description="What your APIs earn and your keys spend." />
-      <Loaded query={apis}>
-        {(allApis) => <Loaded query={keys}>{(allKeys) => <Overview apis={allApis} keys={allKeys} />}</Loaded>}
+      <PageHeader
+        title="Overview"
+        description="What your APIs earn, and what your keys and agents spend."
+        actions={
+          <SelectField hideLabel label="Time range" options={RANGES} value={range} onChange={setRange} />
+        }
+      />
+      <Loaded query={overview}>
+        {(figures) => (
+          <Loaded query={recent}>
+            {({ activity }) => (
+              <>
+                <Totals {...figures.totals} />
+                {/* A newcomer's first screen is the next step, not two empty charts. */}
+                {(activity.length > 0 || figures.totals.calls > 0) && <Charts overview={figures} />}
+                <NearLimit />
+                <NextSteps />
+                <RecentActivity activity={activity} />
+              </>
+            )}
+          </Loaded>
+        )}
       </Loaded>
     </>
   );
 }
 
-/** The answers of several routes, once all are in: a total of only some would be wrong. */
-function useAll<Answer>(paths: string[]): { all: Answer[] | undefined; failed: boolean } {
-  const queries = useQueries({ queries: paths.map((path) => resourceQuery<Answer>(path)) });
-  const answers = queries.flatMap(({ data }) => (data ? [data] : []));
-  return {
-    all: answers.length === paths.length ? answers : undefined,
-    failed: queries.some(({ isError }) => isError),
-  };
-}
-
-function Overview({ apis, keys }: { apis: ApiView[]; keys: MeteredKeyView[] }): ReactNode {
-  const stats = useAll<ApiStatsView>(apis.map(({ apiId }) => `${apiPath(apiId)}/stats`));
-  const balances = useAll<BalanceView>(keys.map(({ id }) => `${keyPath(id)}/balance`));
-  const inWallets = balances.all && sumUsd(balances.all.map(({ totalBalance }) => totalBalance));
-  const held = sumUsd(keys.map(({ heldUsd }) => heldUsd));
-  const liveKeys = keys.filter(({ status }) => status !== "revoked");
+function Totals({ earnedUsd, spentUsd, calls, failures }: FiguresView): ReactNode {
+  const share = (failures / calls).toLocaleString("en-US", { style: "percent", maximumSignificantDigits: 3 });
   return (
-    <>
-      <Stats>
-        <Stat
-          label="Earned"
-          value={stats.all && dollars(sumUsd(stats.all.map(({ earnedUsd }) => earnedUsd)))}
-          failed={stats.failed}
-          note={`By ${count(apis.length, "API")}`}
-        />
-        <Stat
-          label="Paid calls served"
-          value={stats.all?.reduce((sum, { payments }) => sum + payments, 0)}
-          failed={stats.failed}
-          note="Settled on chain"
-        />
-        <Stat
-          label="Spent"
-          value={dollars(sumUsd(keys.map(({ spentUsd }) => spentUsd)))}
-          note={held > 0n ? `${dollars(held)} more is held` : "Nothing is held"}
-        />
-        <Stat
-          label="In key wallets"
-          value={inWallets === undefined ? undefined : dollars(inWallets)}
-          failed={balances.failed}
-          note={`Across ${count(keys.length, "key")}`}
-        />
-      </Stats>
-      <NextSteps hasApi={apis.length > 0} keys={liveKeys} funded={Boolean(inWallets)} />
-      <div className="grid grid-cols-1 items-start gap-5 empty:hidden xl:auto-cols-fr xl:grid-flow-col xl:grid-cols-none">
-        {apis.length > 0 && stats.all && <ApiSummary apis={apis} stats={stats.all} />}
-        {liveKeys.length > 0 && <KeySummary keys={liveKeys} />}
-      </div>
-    </>
+    <Stats>
+      <Stat label="Earned" value={dollars(earnedUsd)} note="Settled on chain" />
+      <Stat label="Spent" value={dollars(spentUsd)} note="By keys and agents" />
+      <Stat label="Calls" value={calls} note="Served and made" />
+      <Stat
+        label="Failures"
+        value={failures}
+        note={failures > 0 ? `${share} of calls` : "Answers of 400 or more"}
+      />
+    </Stats>
   );
-}
-
-function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 }

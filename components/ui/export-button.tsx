@@ -3,16 +3,13 @@ import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { requestRaw, withQuery } from "@/components/api/request";
 import { Button } from "./button";
+import { saveFile } from "./save-file";
 import { toastError } from "./toast";
 
 /** A plain link cannot carry the session's header, so the file is fetched and then handed to the browser. */
 async function download(path: string, filename: string): Promise<void> {
   const response = await requestRaw("GET", withQuery(path, { format: "csv" }));
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(await response.blob());
-  link.download = filename;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  saveFile(filename, await response.blob());
 }
 
 /** Saves a list route's `?format=csv`. */
