@@ -50,8 +50,11 @@ function transfersTo({ payTo }) {
 }
 
 /** The chain, the buyer's books and the seller's books must tell one story. Returns the number of payments. */
-async function expectWholeBooks({ api, key, served, transfers }) {
-  await eventually(async () => expect((await key.usage()).heldUsd).toBe(0));
+async function expectWholeBooks({ api, key, served, transfers, lifeSeconds }) {
+  // A kill between a hold and its paid request leaves the hold open until its authorization expires.
+  await expect
+    .poll(async () => (await key.usage()).heldUsd, { timeout: (lifeSeconds + 40) * 1000, interval: 500 })
+    .toBe(0);
   const onChain = await transfersTo(api);
   const paid = onChain.length;
   expect(onChain.slice(0, transfers.length)).toEqual(transfers);
