@@ -1,6 +1,7 @@
 import { Play } from "lucide-react";
 import type { ReactNode } from "react";
 import { networkLabel, type Instance } from "@/components/api/instance";
+import { pathOf } from "@/components/api/paid-call";
 import { Address } from "@/components/ui/address";
 import { HttpStatusBadge, TestMoneyBadge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -35,6 +36,11 @@ export function LiveCall({ instance }: { instance: Instance }): ReactNode {
         {call.paid && " again"}
       </Button>
       {call.demo && <CodeLine label="The same call from a terminal" text={call.demo.curl} />}
+      {call.demo && (
+        <a href={pathOf(call.demo.paywallUrl)} className="link self-start text-[13px]">
+          Or open the paid link and pay with a wallet
+        </a>
+      )}
       {!call.demo && !call.error && <Skeleton className="h-20 w-full" />}
     </Card>
   );

@@ -53,6 +53,11 @@ export class TestWallet {
     await this.emit("accountsChanged", [this.account.address]);
   }
 
+  /** Forgets the site, from its next load on. */
+  disconnect(): void {
+    this.connected = false;
+  }
+
   async switchChain(chainId: number): Promise<null> {
     this.chainId = chainId;
     await this.emit("chainChanged", numberToHex(chainId));

@@ -27,7 +27,16 @@ export async function relay(core: Core, request: Incoming, apiId: string, path: 
     path,
     durationMs: Math.round(performance.now() - startedAt),
   });
-  return served.reply;
+  return request.headers["x-meterlock-redirect"] === "describe"
+    ? describeRedirect(served.reply)
+    : served.reply;
+}
+
+/** A browser hides a redirect from scripts, receipt and all, unless it has no `Location` to follow. */
+function describeRedirect(reply: Reply): Reply {
+  if (reply.status < 300 || reply.status >= 400) return reply;
+  const { location, ...headers } = reply.headers;
+  return { ...reply, headers: { ...headers, "x-meterlock-location": location } };
 }
 
 async function serve(core: Core, api: Api, request: Incoming, rawPath: string): Promise<Served> {

@@ -1,0 +1,3 @@
+export { PayPage as default } from "@/components/pay/pay-page";
+
+export const metadata = { title: "Pay" };

@@ -1,0 +1,86 @@
+import type { ReactNode } from "react";
+import { Button } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
+import { SkeletonRows } from "@/components/ui/skeleton";
+import { SpendFromWallet } from "@/components/wallet/spend-from-wallet";
+import { AnswerView } from "./answer-view";
+import { PaymentSteps } from "./payment-steps";
+import { priceOf } from "./quote";
+import { Terms } from "./terms";
+import { Failed, Undecided } from "./unserved";
+import type { Purchase } from "./use-purchase";
+
+/** A purchase at whatever step it is: the terms, the wallet, the wait, and the answer with its receipt. */
+export function Checkout({
+  purchase,
+  showHeaders,
+}: {
+  purchase: Purchase;
+  showHeaders?: boolean;
+}): ReactNode {
+  const { state } = purchase;
+  switch (state.step) {
+    case "idle":
+    case "asking":
+      return <SkeletonRows />;
+    case "unreachable":
+      return <Notice tone="danger">{state.error.message}</Notice>;
+    case "offered":
+      return (
+        <>
+          <Terms quote={state.quote} />
+          {state.problem && <Notice tone="danger">{state.problem}</Notice>}
+          <SpendFromWallet
+            network={state.quote.network}
+            token={state.quote.token}
+            amount={BigInt(state.quote.amount)}
+            label={`Pay ${priceOf(state.quote)}`}
+            onSpend={(payer) => purchase.pay(state.quote, payer)}
+          />
+        </>
+      );
+    case "switching":
+    case "signing":
+      return (
+        <>
+          <Terms quote={state.quote} />
+          <PaymentSteps quote={state.quote} step={state.step} />
+          <Button onClick={() => purchase.cancel(state.quote)}>Cancel</Button>
+        </>
+      );
+    case "presenting":
+      return (
+        <>
+          <Terms quote={state.payment.quote} />
+          <PaymentSteps quote={state.payment.quote} step={state.step} wait={state.wait} />
+        </>
+      );
+    case "undecided":
+      return <Undecided purchase={purchase} state={state} />;
+    case "failed":
+      return (
+        <>
+          <Failed purchase={purchase} state={state} />
+          <AnswerView answer={state.answer} path={state.payment.quote.call.path} showHeaders={showHeaders} />
+        </>
+      );
+    case "answered": {
+      const { status, receipt } = state.answer;
+      return (
+        <>
+          {receipt && status < 400 && (
+            <Notice tone="success">Paid. A payment buys one answer, so download it to keep it.</Notice>
+          )}
+          {receipt && status >= 400 && (
+            <Notice tone="warning">
+              The API answered with an error. This route takes payment before it runs, so you were charged.
+            </Notice>
+          )}
+          {!receipt && <Notice>No payment was taken for this answer.</Notice>}
+          <AnswerView answer={state.answer} path={state.call.path} showHeaders={showHeaders} />
+          {receipt && state.quote && <Terms quote={state.quote} receipt={receipt} />}
+        </>
+      );
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import type { ReactNode } from "react";
+import { Timeline, type Step } from "@/components/ui/timeline";
+import type { Quote } from "./quote";
+
+const ORDER = ["switching", "signing", "presenting"] as const;
+
+type PaymentStepsProps = { quote: Quote; step: (typeof ORDER)[number]; wait?: string };
+
+export function PaymentSteps({ quote, step, wait }: PaymentStepsProps): ReactNode {
+  const at = ORDER.indexOf(step);
+  const steps = [
+    { title: `Use ${quote.network.label}`, detail: "Approve the network in your wallet." },
+    { title: "Sign the payment", detail: "Sign in your wallet. It allows this one transfer and no other." },
+    {
+      title: "Pay and fetch",
+      detail: wait
+        ? `${wait} Sending the same payment again, which cannot be charged twice.`
+        : "Waiting for the API to answer and the network to confirm.",
+    },
+  ].map(({ title, detail }, index): Step => ({
+    title,
+    state: index < at ? "done" : index === at ? "active" : "waiting",
+    detail: index === at && detail,
+  }));
+  return (
+    <div aria-live="polite">
+      <Timeline label="Steps of the payment" steps={steps} />
+    </div>
+  );
+}

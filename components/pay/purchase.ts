@@ -1,0 +1,95 @@
+import type { Address } from "viem";
+import type { Config } from "wagmi";
+import { switchNetwork } from "@/components/wallet/switch-network";
+import type { TabSlot } from "@/components/wallet/tab-storage";
+import { describeWalletError } from "@/components/wallet/wallet-error";
+import { whileAccountIs } from "@/components/wallet/while-account-is";
+import type { NetworkView } from "@/lib/features/instance/views";
+import { RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
+import { explainRefusal } from "./explain-refusal";
+import { callPaywall, type PaywallCall } from "./paywall-call";
+import { presentPayment } from "./present-payment";
+import { readQuote, type Quote } from "./quote";
+import { readAnswer, type Answer } from "./read-answer";
+import { isCharged, signPayment, type SignedPayment } from "./sign-payment";
+
+export type PurchaseState =
+  | { step: "idle" | "asking" }
+  | { step: "unreachable"; error: Error }
+  | { step: "offered"; quote: Quote; problem?: string }
+  | { step: "switching" | "signing"; quote: Quote }
+  | { step: "presenting"; payment: SignedPayment; wait?: string }
+  | { step: "undecided"; payment: SignedPayment; problem: string; expired: boolean }
+  | { step: "failed"; payment: SignedPayment; answer: Answer; charged: boolean | null }
+  | { step: "answered"; call: PaywallCall; quote: Quote | null; answer: Answer };
+
+/** One run of a step. After `signal` is aborted, `show` does nothing. */
+export type Attempt = {
+  config: Config;
+  networks: NetworkView[];
+  /** Holds a signed payment for as long as it may be charged or is owed an answer. */
+  saved: TabSlot<SignedPayment>;
+  signal: AbortSignal;
+  show: (state: PurchaseState) => void;
+};
+
+/** Calls without paying. That gets a price, or the answer of a free route. */
+export async function ask({ networks, signal, show }: Attempt, call: PaywallCall): Promise<void> {
+  show({ step: "asking" });
+  try {
+    const response = await callPaywall(call, signal);
+    const quote = readQuote(response, call, networks);
+    if (quote) return show({ step: "offered", quote });
+    await readAnswer(response, (answer) => show({ step: "answered", call, quote, answer }));
+  } catch (error) {
+    show({ step: "unreachable", error: error as Error });
+  }
+}
+
+export async function pay(attempt: Attempt, quote: Quote, payer: Address): Promise<void> {
+  const { config, signal, show } = attempt;
+  let payment: SignedPayment;
+  try {
+    show({ step: "switching", quote });
+    await whileAccountIs(config, payer, switchNetwork(config, quote.network));
+    signal.throwIfAborted();
+    show({ step: "signing", quote });
+    payment = await signPayment(config, quote, payer);
+    signal.throwIfAborted();
+  } catch (error) {
+    return show({ step: "offered", quote, problem: describeWalletError(error as Error) });
+  }
+  await present(attempt, payment);
+}
+
+/** Sends a signed payment, for the first time or again. It never opens the wallet. */
+export async function present(attempt: Attempt, payment: SignedPayment): Promise<void> {
+  const { config, networks, saved, signal, show } = attempt;
+  const { quote } = payment;
+  show({ step: "presenting", payment });
+  try {
+    saved.save(payment);
+    const response = await presentPayment(payment, signal, (wait) =>
+      show({ step: "presenting", payment, wait }),
+    );
+    const newQuote = readQuote(response, quote.call, networks);
+    if (newQuote) {
+      saved.clear();
+      return show({ step: "offered", quote: newQuote, problem: explainRefusal(quote, newQuote) });
+    }
+    if (response.status < 400 || response.headers.has(RECEIPT_HEADER[2])) {
+      saved.clear();
+      return await readAnswer(response, (answer) =>
+        show({ step: "answered", call: quote.call, quote, answer }),
+      );
+    }
+    // An error is not charged for, but an earlier try of the same payment may have been.
+    const charged = await isCharged(config, payment);
+    signal.throwIfAborted();
+    if (charged === false) saved.clear();
+    await readAnswer(response, (answer) => show({ step: "failed", payment, answer, charged }));
+  } catch (error) {
+    const expired = Date.now() > payment.expiresAt;
+    show({ step: "undecided", payment, problem: (error as Error).message, expired });
+  }
+}
