@@ -17,11 +17,13 @@ import { Stat, Stats } from "@/components/ui/stat";
 import { EmptyState } from "@/components/ui/states";
 import { Tabs } from "@/components/ui/tabs";
 import type { ApiStatsView, ApiView } from "@/lib/features/paywall/views";
+import { BuyersTab } from "./buyers-tab";
 import { exampleCall } from "./example-call";
 import { LogsTab } from "./logs-tab";
 import { PaymentsTab } from "./payments-tab";
 import { PricingTab } from "./pricing-tab";
 import { SettingsTab } from "./settings-tab";
+import { TryTab } from "./try-tab";
 import { apiPath } from "./use-apis";
 
 export function ApiPage(): ReactNode {
@@ -75,7 +77,9 @@ function ApiDetails({ api }: { api: ApiView }): ReactNode {
         tabs={[
           { value: "payments", label: "Payments", content: <PaymentsTab api={api} /> },
           { value: "pricing", label: "Pricing", content: <PricingTab api={api} /> },
+          { value: "try", label: "Try it", content: <TryTab api={api} /> },
           { value: "logs", label: "Logs", content: <LogsTab api={api} /> },
+          { value: "buyers", label: "Buyers", content: <BuyersTab api={api} /> },
           { value: "settings", label: "Settings", content: <SettingsTab api={api} /> },
         ]}
       />

@@ -9,7 +9,7 @@ export type EndpointDraft = {
   path: string;
   usdPrice: string;
   description: string;
-  /** Set over HTTP. The editor carries it along, so that saving a price does not drop it. */
+  /** Without it, the route follows the API's setting. */
   settle?: EndpointView["settle"];
 };
 

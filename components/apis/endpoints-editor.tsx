@@ -12,6 +12,12 @@ const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "AN
   label: value,
 }));
 
+const SETTLE_OPTIONS = [
+  { value: "", label: "Default" },
+  { value: "after", label: "After" },
+  { value: "before", label: "Before" },
+] as const;
+
 type EndpointsEditorProps = {
   value: EndpointDraft[];
   onChange: (value: EndpointDraft[]) => void;
@@ -30,7 +36,7 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
           key={route.key}
           aria-label={`Route ${index + 1}`}
           // On wide screens the first row's labels head the columns.
-          className="group grid grid-cols-[6.5rem_1fr_auto] items-start gap-2.5 border-b pb-4 md:grid-cols-[6.5rem_1fr_9rem_1fr_auto] md:border-0 md:pb-0 md:not-first:[&_label]:sr-only"
+          className="group grid grid-cols-[6.5rem_1fr_auto] items-start gap-2.5 border-b pb-4 md:grid-cols-[6.5rem_1fr_7.5rem_1fr_6.5rem_auto] md:border-0 md:pb-0 md:not-first:[&_label]:sr-only"
         >
           <SelectField
             label="Method"
@@ -60,6 +66,13 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
             value={route.description}
             onChange={(description) => edit(index, { description })}
             error={errors[`endpoints.${index}.description`]}
+            className="max-md:order-1 max-md:col-span-3"
+          />
+          <SelectField
+            label="Charge"
+            options={SETTLE_OPTIONS}
+            value={route.settle ?? ""}
+            onChange={(settle) => edit(index, { settle: settle || undefined })}
           />
           <IconButton
             icon={Trash2}
@@ -74,8 +87,9 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
         <Button size="sm" icon={Plus} onClick={() => onChange([...value, endpointDraft()])}>
           Add a route
         </Button>
-        <p className="text-xs text-muted">
-          A path takes <code>:name</code> and a trailing <code>*</code>. A price of 0 is free.
+        <p className="min-w-0 grow basis-64 text-xs text-muted">
+          A path takes <code>:name</code> and a trailing <code>*</code>. A price of 0 is free. Charging after
+          the origin answers spares the buyer a failed call; charging before suits work with side effects.
         </p>
       </div>
     </div>

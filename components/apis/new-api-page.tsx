@@ -14,10 +14,11 @@ import { Form } from "@/components/ui/form";
 import { PageHeader } from "@/components/ui/page-header";
 import { toast, toastError } from "@/components/ui/toast";
 import { useForm } from "@/components/ui/use-form";
-import type { ApiView } from "@/lib/features/paywall/views";
+import type { ApiView, ImportView } from "@/lib/features/paywall/views";
 import { checkEndpoints, endpointDraft, endpointsBody, type EndpointDraft } from "./endpoint-draft";
 import { EndpointsEditor } from "./endpoints-editor";
 import { checkHeaders, headersBody, HeadersEditor, type HeaderDraft } from "./headers-editor";
+import { ImportButton } from "./import-button";
 import { checkListing, listingBody, ListingFields, type Listing } from "./listing-fields";
 
 type NewApi = Listing & { endpoints: EndpointDraft[]; headers: HeaderDraft[] };
@@ -66,10 +67,21 @@ export function NewApiPage(): ReactNode {
     },
   });
   const fill = useMutation({ mutationFn: demoListing, onSuccess: form.change, onError: toastError });
-  const fillButton = (
-    <Button icon={FlaskConical} busy={fill.isPending} onClick={() => fill.mutate()}>
-      Fill in the demo API
-    </Button>
+
+  function takeImport(endpoints: EndpointDraft[], file: ImportView): void {
+    const { name, baseUrl } = form.values;
+    form.change({ endpoints, name: name || (file.name ?? ""), baseUrl: baseUrl || (file.baseUrl ?? "") });
+  }
+
+  const actions = (
+    <>
+      <ImportButton routes={form.values.endpoints} onImport={takeImport} />
+      {local && (
+        <Button icon={FlaskConical} busy={fill.isPending} onClick={() => fill.mutate()}>
+          Fill in the demo API
+        </Button>
+      )}
+    </>
   );
   return (
     <>
@@ -77,7 +89,7 @@ export function NewApiPage(): ReactNode {
         title="List an API"
         description="Your code stays as it is. Meterlock stands in front and charges."
         back={{ href: "/dashboard/apis", label: "APIs" }}
-        actions={local && fillButton}
+        actions={actions}
       />
       <Form
         form={form}

@@ -55,7 +55,7 @@ export function PaymentsTab({ api }: { api: ApiView }): ReactNode {
     <EmptyState
       icon={ReceiptText}
       title="No payments yet"
-      action={<ButtonLink href="/dashboard/keys">Pay it with a key</ButtonLink>}
+      action={<ButtonLink href="?tab=try">Try it with your wallet</ButtonLink>}
     >
       Share the paywall URL with a buyer, or make the first call yourself.
     </EmptyState>

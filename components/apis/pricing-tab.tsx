@@ -7,6 +7,7 @@ import { useForm } from "@/components/ui/use-form";
 import type { ApiView } from "@/lib/features/paywall/views";
 import { checkEndpoints, endpointDraft, endpointsBody } from "./endpoint-draft";
 import { EndpointsEditor } from "./endpoints-editor";
+import { ImportButton } from "./import-button";
 import { apiPath } from "./use-apis";
 
 export function PricingTab({ api }: { api: ApiView }): ReactNode {
@@ -21,6 +22,9 @@ export function PricingTab({ api }: { api: ApiView }): ReactNode {
     <Card
       title="Routes and prices"
       description="The most specific route wins. Changes apply to the next request."
+      actions={
+        <ImportButton routes={form.values.endpoints} onImport={(endpoints) => form.change({ endpoints })} />
+      }
     >
       <Form form={form} submitLabel="Save prices">
         <EndpointsEditor {...form.field("endpoints")} errors={form.errors} />
