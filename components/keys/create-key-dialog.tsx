@@ -1,25 +1,20 @@
 import { useState, type ReactNode } from "react";
-import { curlLine } from "@/components/api/curl";
-import { useInstance } from "@/components/api/instance";
-import { meteredUrl } from "@/components/api/paid-call";
 import { request } from "@/components/api/request";
 import { BudgetFields, budgetBody, checkBudget, type Budget } from "@/components/limits/budget-fields";
 import { Button, ButtonLink } from "@/components/ui/button";
-import { CodeLine } from "@/components/ui/code-line";
 import { Dialog } from "@/components/ui/dialog";
 import { Form } from "@/components/ui/form";
-import { Notice } from "@/components/ui/notice";
 import { TextField } from "@/components/ui/text-field";
 import { useForm } from "@/components/ui/use-form";
 import type { MeteredKeyView } from "@/lib/features/metered/views";
 import { freshSecrets } from "./fresh-secrets";
+import { NewSecret } from "./new-secret";
 import { useExampleCall } from "./use-example-call";
 
 type CreatedKey = MeteredKeyView & { apiKey: string };
 
 export function CreateKeyDialog({ onClose }: { onClose: () => void }): ReactNode {
-  const { origin } = useInstance();
-  const { method, url } = useExampleCall() ?? { method: "GET", url: "PAID_URL" };
+  const example = useExampleCall();
   const [created, setCreated] = useState<CreatedKey>();
   const form = useForm<Budget & { label: string }, CreatedKey>({
     initial: { label: "", maxPerTransactionUsd: "", maxPerPeriodUsd: "", periodType: "daily" },
@@ -40,14 +35,7 @@ export function CreateKeyDialog({ onClose }: { onClose: () => void }): ReactNode
         description="Its wallet is empty, so fund it before the first call."
         onClose={onClose}
       >
-        <Notice tone="warning">
-          This is the only time the secret is shown. Whoever has it can spend from this key.
-        </Notice>
-        <CodeLine label="Secret key" text={created.apiKey} />
-        <CodeLine
-          label="A paid call with it"
-          text={curlLine({ method, url: meteredUrl(origin, url), apiKey: created.apiKey })}
-        />
+        <NewSecret apiKey={created.apiKey} example={example} />
         <ButtonLink replace href={`/dashboard/keys/${created.id}`} variant="primary" className="self-end">
           Fund this key
         </ButtonLink>

@@ -18,6 +18,7 @@ import { toast, toastError } from "@/components/ui/toast";
 import type { MeteredKeyView } from "@/lib/features/metered/views";
 import { CallsCard } from "./calls-card";
 import { KeyStatusBadge } from "./key-status";
+import { SecretsCard } from "./secrets-card";
 import { TestCallCard } from "./test-call-card";
 import { keyName, keyPath } from "./use-keys";
 import { WalletCard } from "./wallet-card";
@@ -65,8 +66,9 @@ function KeyDetails({ meteredKey }: { meteredKey: MeteredKeyView }): ReactNode {
         <WalletCard meteredKey={meteredKey} />
         {live && <LimitsCard title="Limits" meteredKey={meteredKey} />}
       </div>
-      {live && <TestCallCard meteredKey={meteredKey} />}
+      {live && <TestCallCard key={hint} meteredKey={meteredKey} />}
       <CallsCard keyId={id} />
+      <SecretsCard meteredKey={meteredKey} />
       {live && (
         <DangerCard
           action="Revoke key"

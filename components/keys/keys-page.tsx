@@ -20,6 +20,7 @@ import { useUrlChoice, useUrlState } from "@/components/ui/use-url-state";
 import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
 import { CreateKeyDialog } from "./create-key-dialog";
 import { KeyStatusBadge } from "./key-status";
+import { LowBalanceBadge } from "./low-balance";
 import { keyName, keyPath, useKeys } from "./use-keys";
 
 const FILTERS = [
@@ -42,7 +43,7 @@ const COLUMNS: Column<MeteredKeyView>[] = [
     ),
   },
   { header: "Status", cell: ({ status }) => <KeyStatusBadge status={status} /> },
-  { header: "Balance", align: "right", cell: ({ id }) => <Balance id={id} /> },
+  { header: "Balance", align: "right", cell: (key) => <Balance meteredKey={key} /> },
   { header: "Spent", wideOnly: true, align: "right", cell: ({ spentUsd }) => <Money usd={spentUsd} /> },
   {
     header: "Last used",
@@ -115,8 +116,13 @@ function KeyTable({ keys }: { keys: MeteredKeyView[] }): ReactNode {
   );
 }
 
-function Balance({ id }: { id: string }): ReactNode {
-  const { data, isError } = useResource<BalanceView>(`${keyPath(id)}/balance`);
-  if (data) return <Money usd={data.totalBalance} />;
-  return isError ? "Unknown" : <Skeleton className="h-4 w-10" />;
+function Balance({ meteredKey }: { meteredKey: MeteredKeyView }): ReactNode {
+  const { data, isError } = useResource<BalanceView>(`${keyPath(meteredKey.id)}/balance`);
+  if (!data) return isError ? "Unknown" : <Skeleton className="h-4 w-10" />;
+  return (
+    <span className="inline-flex items-center gap-x-2 max-sm:flex-col-reverse max-sm:items-end">
+      <LowBalanceBadge meteredKey={meteredKey} balance={data} />
+      <Money usd={data.totalBalance} />
+    </span>
+  );
 }

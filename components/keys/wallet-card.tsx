@@ -1,6 +1,7 @@
 import { useMutation } from "@tanstack/react-query";
-import { ArrowUpRight, Droplet } from "lucide-react";
+import { ArrowDownLeft, ArrowUpRight, Droplet } from "lucide-react";
 import { useState, type ReactNode } from "react";
+import { getAddress } from "viem";
 import { useInstance } from "@/components/api/instance";
 import { requestPublic } from "@/components/api/request";
 import { useResource } from "@/components/api/use-resource";
@@ -12,6 +13,9 @@ import { dollars, Money } from "@/components/ui/money";
 import { toast, toastError } from "@/components/ui/toast";
 import type { NetworkView } from "@/lib/features/instance/views";
 import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
+import { savedDeposit } from "./deposit";
+import { DepositDialog } from "./deposit-dialog";
+import { LowBalanceBadge, LowBalanceMark } from "./low-balance";
 import { keyPath } from "./use-keys";
 import { WithdrawDialog } from "./withdraw-dialog";
 
@@ -22,20 +26,31 @@ export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): Reac
   const balance = useResource<BalanceView>(`${keyPath(meteredKey.id)}/balance`, { live: true });
   const [withdrawing, setWithdrawing] = useState(false);
   const { address } = meteredKey.wallets.evm;
+  const [depositing, setDepositing] = useState(() => savedDeposit(getAddress(address)).read() !== null);
   const takesDeposits = meteredKey.status !== "revoked";
   const symbols = new Set(networks.flatMap(({ tokens }) => tokens.map(({ symbol }) => symbol)));
-  const withdraw = (
-    <Button
-      size="sm"
-      icon={ArrowUpRight}
-      disabled={!balance.data?.totalBalance}
-      onClick={() => setWithdrawing(true)}
-    >
-      Withdraw
-    </Button>
+  const actions = (
+    <>
+      {takesDeposits && (
+        <Button size="sm" icon={ArrowDownLeft} onClick={() => setDepositing(true)}>
+          Deposit
+        </Button>
+      )}
+      <Button
+        size="sm"
+        icon={ArrowUpRight}
+        disabled={!balance.data?.totalBalance}
+        onClick={() => setWithdrawing(true)}
+      >
+        Withdraw
+      </Button>
+    </>
   );
   return (
-    <Card title="Wallet" actions={withdraw}>
+    <Card
+      title={<>Wallet {balance.data && <LowBalanceBadge meteredKey={meteredKey} balance={balance.data} />}</>}
+      actions={actions}
+    >
       <Loaded query={balance}>
         {({ totalBalance, balances }) => (
           <div>
@@ -66,6 +81,8 @@ export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): Reac
           </p>
         </div>
       )}
+      {takesDeposits && <LowBalanceMark meteredKey={meteredKey} />}
+      {depositing && <DepositDialog meteredKey={meteredKey} onClose={() => setDepositing(false)} />}
       {withdrawing && balance.data && (
         <WithdrawDialog
           meteredKey={meteredKey}
