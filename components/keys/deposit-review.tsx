@@ -26,7 +26,7 @@ export function DepositReview({ deposit, onBack, onDone }: DepositReviewProps): 
           Amount: `${depositDollars(deposit)} in ${token.symbol}`,
           Network: network.label,
           Recipient: <Address value={to} what="recipient" />,
-          Fees: "The network’s gas, which your wallet shows",
+          Fees: "Gas, which your wallet shows",
         }}
       />
       {flow.step === "review" ? (

@@ -1,6 +1,6 @@
 import { useMutation, useQuery, type UseQueryResult } from "@tanstack/react-query";
 import { useState } from "react";
-import { BaseError, InsufficientFundsError, type Address } from "viem";
+import type { Address } from "viem";
 import { useConfig } from "wagmi";
 import { switchNetwork } from "@/components/wallet/switch-network";
 import { describeWalletError } from "@/components/wallet/wallet-error";
@@ -18,9 +18,11 @@ export type DepositFlow = {
 const INTERRUPTED =
   "Your wallet was still asking when you left. If you confirmed there, the deposit is on its way: check the wallet’s activity before you send again.";
 
+/** Wallets and nodes have no common code for it, only these phrases. */
+const NO_GAS = /insufficient funds|exceeds the balance of the account|gas required exceeds allowance/i;
+
 function explain(error: Error, { network }: Deposit): string {
-  const noGas = error instanceof BaseError && InsufficientFundsError.nodeMessage.test(error.details ?? "");
-  return noGas
+  return NO_GAS.test(error.message)
     ? `This account has too little gas on ${network.label}. Nothing was sent.`
     : describeWalletError(error);
 }
