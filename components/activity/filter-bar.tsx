@@ -1,11 +1,11 @@
 import type { ReactNode } from "react";
+import { agentName, useAgents } from "@/components/agents/use-agents";
 import { useInstance } from "@/components/api/instance";
 import { useApis } from "@/components/apis/use-apis";
 import { keyName, useKeys } from "@/components/keys/use-keys";
 import { SelectField, type Option } from "@/components/ui/select-field";
 import { KINDS, STATUSES } from "./activity-status";
 import { DayFilter, SearchFilter } from "./typed-filters";
-import { agentName, useAgents } from "./use-agents";
 import { changeFilters, type Filters } from "./use-filters";
 
 type Binding = { value: string; onChange: (value: string) => void };

@@ -40,11 +40,7 @@ export function Charts({ overview: { points, bucket } }: { overview: OverviewVie
           empty="Nothing was earned or spent in this time."
         />
       </Card>
-      <Card
-        title="Calls"
-        description={`Served and made, by UTC ${bucket}.`}
-        actions={<Legend series={CALLS} />}
-      >
+      <Card title="Calls" description={`Answered, by UTC ${bucket}.`} actions={<Legend series={CALLS} />}>
         <Chart
           {...time}
           wholeNumbers

@@ -1,6 +1,6 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { agentName, useAgents } from "@/components/activity/use-agents";
+import { agentName, useAgents } from "@/components/agents/use-agents";
 import { keyName, useKeys } from "@/components/keys/use-keys";
 import { PeriodBar } from "@/components/limits/period-bar";
 import { Badge } from "@/components/ui/badge";
@@ -42,7 +42,7 @@ export function NearLimit(): ReactNode {
       of,
       kind: "Agent",
       name: agentName(of),
-      href: "/dashboard/agents",
+      href: `/dashboard/agents/${of.id}`,
     })),
   ].filter(({ of }) => isNear(of));
   if (near.length === 0) return null;
