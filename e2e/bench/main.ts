@@ -2,6 +2,7 @@ import type { NetworkConfig } from "@/lib/core/config/config";
 import { Chain } from "../harness/chain";
 import { startInstance } from "../harness/instance";
 import type { Payer } from "../harness/payer";
+import { activityAtScale } from "./activity-at-scale";
 import { concurrentSettles } from "./concurrent-settles";
 import { gasPerPayment } from "./gas-per-payment";
 import { describeMachine, formatTable } from "./report";
@@ -13,9 +14,19 @@ const SCENARIOS: Record<string, Scenario> = {
   verify: verifyRate,
   gas: gasPerPayment,
   settle: concurrentSettles,
+  activity: activityAtScale,
 };
 const PAYERS = 1000;
 const FUNDED_AT_ONCE = 200;
+
+async function fundPayers(chain: Chain): Promise<Payer[]> {
+  console.error(`Funding ${PAYERS} payers`);
+  const payers: Payer[] = [];
+  while (payers.length < PAYERS) {
+    payers.push(...(await Promise.all(Array.from({ length: FUNDED_AT_ONCE }, () => chain.newPayer("10")))));
+  }
+  return payers;
+}
 
 const names = process.argv.slice(2);
 const unknown = names.find((name) => !Object.hasOwn(SCENARIOS, name));
@@ -32,15 +43,12 @@ try {
   reference = await startReference(chain);
   const facilitators = { meterlock: `${instance.url}/facilitator`, reference: reference.url };
 
-  console.error(`Funding ${PAYERS} payers`);
-  const payers: Payer[] = [];
-  while (payers.length < PAYERS) {
-    payers.push(...(await Promise.all(Array.from({ length: FUNDED_AT_ONCE }, () => chain.newPayer("10")))));
-  }
+  const chosen = Object.entries(SCENARIOS).filter(([name]) => names.length === 0 || names.includes(name));
+  const paysOnChain = chosen.some(([, scenario]) => scenario !== activityAtScale);
+  const payers = paysOnChain ? await fundPayers(chain) : [];
 
   const rows: Row[] = [];
-  for (const [name, scenario] of Object.entries(SCENARIOS)) {
-    if (names.length > 0 && !names.includes(name)) continue;
+  for (const [name, scenario] of chosen) {
     console.error(`Measuring ${name}`);
     rows.push(...(await scenario({ chain, payers, facilitators })));
   }
