@@ -1,8 +1,8 @@
-import { load, YAMLException } from "js-yaml";
+import { unescape } from "node:querystring";
+import { stripVTControlCharacters } from "node:util";
 import { MIB } from "@/lib/core/http/body";
-import { ApiError } from "@/lib/core/http/errors";
-import { decodeText, InvalidTextError } from "@/lib/protocol/decode-text";
 import { usdToJson } from "@/lib/protocol/money";
+import { invalidOpenApi, parseOpenApi } from "./parse-openapi";
 import { endpointSchema, MAX_ENDPOINTS, shapeOf } from "./schemas";
 import type { ImportView } from "./views";
 
@@ -10,12 +10,15 @@ export const MAX_OPENAPI_BYTES = 4 * MIB;
 
 const OPERATIONS = ["get", "post", "put", "patch", "delete", "head", "options", "trace"];
 
+const MAX_REF_LENGTH = 2000;
+
 type Node = Record<string, unknown>;
 
 /** Reads the operations of an OpenAPI 3 or Swagger 2 file, in JSON or YAML. It fetches nothing and stores nothing. */
 export function importOpenApi(bytes: Uint8Array): ImportView {
-  const document = parse(bytes);
-  if (!document.openapi && !document.swagger) throw invalid('It has no "openapi" or "swagger" version field');
+  const document = node(parseOpenApi(bytes));
+  if (!document.openapi && !document.swagger)
+    throw invalidOpenApi('It has no "openapi" or "swagger" version field');
   const view: ImportView = {
     name: text(node(document.info).title, 200),
     baseUrl: baseUrlOf(document),
@@ -57,46 +60,22 @@ export function importOpenApi(bytes: Uint8Array): ImportView {
         });
       shapes.add(shapeOf({ method, path }));
     }
-    if (shapes.size > MAX_ENDPOINTS)
-      throw invalid(`It has more than ${MAX_ENDPOINTS} operations; use a * route for some of them`);
+    if (view.endpoints.length + view.skipped.length > MAX_ENDPOINTS)
+      throw invalidOpenApi(`It has more than ${MAX_ENDPOINTS} operations; use a * route for some of them`);
   }
   const [first] = view.skipped;
   if (view.endpoints.length > 0) return view;
-  throw invalid(
+  throw invalidOpenApi(
     first
       ? `None of its operations can be priced: for ${first.path}, ${first.reason}`
       : 'It has no operations under "paths"',
   );
 }
 
-function parse(bytes: Uint8Array): Node {
-  try {
-    const source = decodeText(bytes);
-    return node(parseJson(source) ?? load(source));
-  } catch (error) {
-    if (error instanceof YAMLException)
-      throw invalid(
-        `It is not JSON or YAML: ${error.reason}${error.mark ? ` on line ${error.mark.line + 1}` : ""}`,
-      );
-    if (error instanceof RangeError) throw invalid("It is nested too deeply");
-    throw error instanceof InvalidTextError ? invalid(`It is not text: ${error.message}`) : error;
-  }
-}
-
-/** Broken JSON is left to the YAML parser, which reads JSON too and says on which line it fails. */
-function parseJson(source: string): unknown {
-  try {
-    return JSON.parse(source.trim());
-  } catch {
-    return undefined;
-  }
-}
-
 /** Follows one reference within the file. */
 function resolve(document: Node, item: Node): Node {
   if (typeof item.$ref !== "string" || !item.$ref.startsWith("#/")) return item;
-  const keys = item.$ref
-    .slice(2)
+  const keys = unescape(item.$ref.slice(2, MAX_REF_LENGTH))
     .split("/")
     .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
   const target = keys.reduce((parent, key) => node(parent[key]), document);
@@ -121,13 +100,8 @@ function node(value: unknown): Node {
 function text(value: unknown, maxLength: number): string | null {
   if (typeof value !== "string" && typeof value !== "number") return null;
   return (
-    String(value)
-      .slice(0, maxLength)
+    stripVTControlCharacters(String(value).slice(0, maxLength))
       .replace(/[\s\p{Cc}\p{Cs}]+/gu, " ")
       .trim() || null
   );
-}
-
-function invalid(cause: string): ApiError {
-  return new ApiError(400, "invalid_openapi", `This is not an OpenAPI file that can be imported. ${cause}.`);
 }
