@@ -35,11 +35,11 @@ export const agentOrMeteredKey: Guard<Spender> = {
 };
 
 export function agentBudget(agent: AgentKey): Budget {
-  return { id: agent.id, owner: "agent", limits: { ...agent, paused: agent.paused || agent.pausedByAdmin } };
+  return { id: agent.id, owner: "agent", limits: agent, pausedByAdmin: agent.pausedByAdmin };
 }
 
 export function agentStatus(agent: AgentKey): AgentKeyView["status"] {
-  const status = statusOf({ ...agent, ...agentBudget(agent).limits });
+  const status = statusOf({ ...agent, paused: agent.paused || agent.pausedByAdmin });
   if (status === "revoked" || status === "expired") return status;
   if (agent.suspendedAt) return "suspended";
   if (agent.secretHash) return status;

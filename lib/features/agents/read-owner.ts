@@ -1,5 +1,5 @@
 import { and, eq, isNull } from "drizzle-orm";
-import { type Address, checksumAddress, encodeFunctionData, toHex, zeroAddress } from "viem";
+import { type Address, checksumAddress, encodeFunctionData, isHex, toHex, zeroAddress } from "viem";
 import { ChainUnavailableError, type Rpc, RpcError } from "@/lib/core/chain/rpc";
 import type { Core } from "@/lib/core/core";
 import { NOW } from "@/lib/core/db/columns";
@@ -33,9 +33,9 @@ export async function readOwner(core: Core, token: TokenRef): Promise<Address | 
       method: "eth_call",
       params: [{ to: token.contractAddress, data, gas: OWNER_OF_GAS }, "latest"],
     });
-    const owner = /^0x0{24}[0-9a-f]{40}$/i.test(String(answer))
-      ? checksumAddress(`0x${answer.slice(-40)}`)
-      : null;
+    // No owner means a suspension for good, which a node's garbled answer must not bring about.
+    if (!isHex(answer)) throw new ChainUnavailableError(token.network, "its answer is not hex");
+    const owner = /^0x0{24}[0-9a-f]{40}$/i.test(answer) ? checksumAddress(`0x${answer.slice(-40)}`) : null;
     return owner === zeroAddress ? null : owner;
   } catch (error) {
     if (error instanceof RpcError && error.reverted) return null;

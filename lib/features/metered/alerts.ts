@@ -2,22 +2,25 @@ import type { Core } from "@/lib/core/core";
 import { transact } from "@/lib/core/db/transact";
 import { readCounters } from "@/lib/core/ledger/ledger";
 import { announce, type Event } from "@/lib/features/webhooks/announce";
-import { usdToJson } from "@/lib/protocol/money";
+import { toUsd, usdToJson } from "@/lib/protocol/money";
 import { periodOf } from "@/lib/protocol/period";
 import { periodCounter } from "./budget";
 import type { Spender } from "./spender";
 
-/** What a payment, made or refused, found. `free` is the dollars left on the network. */
+/** What a payment, made or refused, found. `balance` is the chain's, and `counter` holds what is signed away of it. */
 export type Attempt = {
   at: Date;
   refusedBy?: string;
-  wallet?: { network: string; address: string; free: bigint };
+  wallet?: { network: string; address: string; counter: string; balance: bigint; decimals: number };
 };
 
 /** Tells the owner of limits nearly or wholly used, and of a low balance. It never fails the call. */
 export async function raiseAlerts(core: Core, spender: Spender, attempt: Attempt): Promise<void> {
   try {
-    const events = [...(await limitEvents(core, spender, attempt)), ...balanceEvents(spender, attempt)];
+    const events = [
+      ...(await limitEvents(core, spender, attempt)),
+      ...(await balanceEvents(core, spender, attempt)),
+    ];
     if (events.length > 0) await transact(core.db, (tx) => announce(tx, events));
   } catch (error) {
     core.log.warn({ err: error, keyId: spender.key.id }, "an alert was not raised; the next call raises it");
@@ -59,9 +62,12 @@ async function limitEvents(
   });
 }
 
-function balanceEvents({ key }: Spender, { at, wallet }: Attempt): Event[] {
-  if (!wallet || key.lowBalance === null || wallet.free >= key.lowBalance) return [];
-  const { network, address, free } = wallet;
+async function balanceEvents({ db }: Core, { key }: Spender, { at, wallet }: Attempt): Promise<Event[]> {
+  if (!wallet || key.lowBalance === null) return [];
+  const { network, address, counter, balance, decimals } = wallet;
+  const { held } = (await readCounters(db, [counter]))(counter);
+  const free = toUsd(balance > held ? balance - held : 0n, decimals);
+  if (free >= key.lowBalance) return [];
   const data = {
     keyId: key.id,
     network,

@@ -7,7 +7,7 @@ import type { Limits } from "./limits";
 import type { TotalsView } from "./views";
 
 /** One set of limits and what has been counted against it. `owner` names it in messages. */
-export type Budget = { id: string; owner: string; limits: Limits };
+export type Budget = { id: string; owner: string; limits: Limits; pausedByAdmin?: boolean };
 
 export function periodCounter(id: string, type: PeriodType, at: Date): string {
   return `budget ${id} ${type} ${periodOf(type, at).start.toISOString().slice(0, 10)}`;

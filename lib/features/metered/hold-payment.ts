@@ -4,7 +4,6 @@ import { ApiError } from "@/lib/core/http/errors";
 import { type Funds, HoldRefusedError } from "@/lib/core/ledger/ledger";
 import type { Draft } from "@/lib/core/rails/rail";
 import { isStopped } from "@/lib/core/switches/switches";
-import { toUsd } from "@/lib/protocol/money";
 import { type Attempt, raiseAlerts } from "./alerts";
 import { budgetLines, checkPerPayment, explainRefusal } from "./budget";
 import { type CallRecord, startPaidCall } from "./call-log";
@@ -12,6 +11,7 @@ import type { Option } from "./choose-options";
 import { holdSpend, newSpendId } from "./hold-spend";
 import { checkMayCall, type Spender } from "./spender";
 import type { Wallet } from "./tables";
+import { walletCounter } from "./wallet";
 
 export type Purchase = { spender: Spender; call: CallRecord; url: URL };
 
@@ -42,11 +42,13 @@ async function tryHold(
   const spendId = newSpendId();
   const now = new Date();
   let current = spender;
-  const inWallet = (used: bigint): Attempt["wallet"] => ({
+  const inWallet: Attempt["wallet"] = {
     network: option.rail.network.id,
     address: wallet.address,
-    free: toUsd(funds.balance > used ? funds.balance - used : 0n, option.terms.token.decimals),
-  });
+    counter: walletCounter(option.rail, option.terms.token, wallet),
+    balance: funds.balance,
+    decimals: option.terms.token.decimals,
+  };
   try {
     const draft = await transact(core.db, async (tx) => {
       current = await spender.refresh(tx);
@@ -59,7 +61,7 @@ async function tryHold(
       const limits = budgets.flatMap((budget) => budgetLines(budget, option.usd, now));
       return holdSpend(tx, { ...option, id: spendId, kind: "payment", wallet, funds, limits });
     });
-    await raiseAlerts(core, current, { at: now, wallet: inWallet(option.terms.amount) });
+    await raiseAlerts(core, current, { at: now, wallet: inWallet });
     return { spendId, draft };
   } catch (error) {
     if (!(error instanceof HoldRefusedError)) throw error;
@@ -69,7 +71,7 @@ async function tryHold(
     await raiseAlerts(
       core,
       current,
-      overLimit ? { at: now, refusedBy: error.counter } : { at: now, wallet: inWallet(0n) },
+      overLimit ? { at: now, refusedBy: error.counter } : { at: now, wallet: inWallet },
     );
     if (overLimit) throw overLimit;
     return { available: funds.balance > error.used ? funds.balance - error.used : 0n };

@@ -54,7 +54,13 @@ export async function touchKey(db: Db, key: MeteredKey): Promise<void> {
 }
 
 export function checkMayCall({ budgets }: Spender, url: URL): void {
-  for (const { owner, limits } of budgets) {
+  for (const { owner, limits, pausedByAdmin } of budgets) {
+    if (pausedByAdmin)
+      throw new ApiError(
+        403,
+        "key_paused",
+        `An admin has paused this ${owner}. Only an admin can resume it.`,
+      );
     if (limits.paused)
       throw new ApiError(403, "key_paused", `This ${owner} is paused. Its owner can resume it.`);
     if (limits.allowedHosts && !hostAllowed(limits.allowedHosts, url)) {
