@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { createKey } from "../harness/metered-key";
 import { startOrigin } from "../harness/origin";
+import { refusal } from "../harness/refusal";
 import { startSeller } from "../harness/seller";
 import { send, tally } from "../harness/send";
 import { eventually, useStack } from "../harness/stack";
@@ -10,11 +11,6 @@ const stack = useStack({ replica: true });
 const newSeller = (script) => startSeller({ chains: [stack.base], ...script });
 const atOnce = (count, key, url) =>
   Promise.all(Array.from({ length: count }, (_, i) => key.call(url, {}, stack.spread(stack.url, i))));
-const refusal = (status, error, cause = /./) => ({
-  status,
-  headers: { "x-meterlock-error": error },
-  json: { error, message: expect.stringMatching(cause) },
-});
 
 test("200 parallel calls over two replicas on a $1 budget spend exactly $1", async () => {
   const [key, api] = await Promise.all([stack.fundedKey({ maxPerPeriodUsd: 1 }, "5"), stack.listApi()]);

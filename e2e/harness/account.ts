@@ -1,10 +1,11 @@
-import type { Address } from "viem";
+import type { Address, LocalAccount } from "viem";
 import { type SiweMessage, createSiweMessage } from "viem/siwe";
 import { newWallet } from "./payer";
 import { type Answer, send, succeeded } from "./send";
 
 export type Account = {
   address: Address;
+  wallet: LocalAccount;
   token: string;
   /** Calls a management route with this account's session. */
   call<Json = unknown>(method: string, path: string, json?: unknown): Promise<Answer<Json>>;
@@ -22,14 +23,14 @@ export async function signInMessage(
   return createSiweMessage({ address, chainId: 84532, domain, uri: origin, nonce, version: "1", ...changes });
 }
 
-/** Signs in as a new account. */
-export async function signIn(url: string): Promise<Account> {
-  const wallet = newWallet();
+/** Starts a session, by default of a new account. */
+export async function signIn(url: string, wallet: LocalAccount = newWallet()): Promise<Account> {
   const message = await signInMessage(url, wallet.address);
   const json = { message, signature: await wallet.signMessage({ message }) };
   const { token } = succeeded(await send<{ token: string }>(`${url}/v1/auth/login`, { json }));
   return {
     address: wallet.address,
+    wallet,
     token,
     call: (method, path, body) =>
       send(url + path, { method, json: body, headers: { authorization: `Bearer ${token}` } }),

@@ -21,9 +21,9 @@ export type MeteredKey = {
 export const proxyUrl = (url: string, target: string): string =>
   `${url}/metered/x?url=${encodeURIComponent(target)}`;
 
-/** Makes an unfunded key under a new account. */
-export async function createKey(url: string, limits: object = {}): Promise<MeteredKey> {
-  const owner = await signIn(url);
+/** Makes an unfunded key, by default under a new account. */
+export async function createKey(url: string, limits: object = {}, account?: Account): Promise<MeteredKey> {
+  const owner = account ?? (await signIn(url));
   const key = succeeded(
     await owner.call<MeteredKeyView & { apiKey: string }>("POST", "/metered/register", limits),
   );

@@ -1,5 +1,9 @@
+import pg from "pg";
+import type { Hex } from "viem";
+import { privateKeyToAccount } from "viem/accounts";
 import { afterAll, beforeAll, expect, vi } from "vitest";
 import type { NetworkConfig } from "@/lib/core/config/config";
+import { type Account, signIn } from "./account";
 import { Chain } from "./chain";
 import { startInstance } from "./instance";
 import { type Listing, listApi } from "./listing";
@@ -27,10 +31,25 @@ export class Stack {
     return listApi(this.url, this.base, script, fields);
   }
 
-  async fundedKey(limits?: object, usd = "1"): Promise<MeteredKey> {
-    const key = await createKey(this.url, limits);
+  async fundedKey(limits?: object, usd = "1", owner?: Account): Promise<MeteredKey> {
+    const key = await createKey(this.url, limits, owner);
     await this.base.fund(key.address, usd);
     return key;
+  }
+
+  signInAsAdmin(): Promise<Account> {
+    return signIn(this.url, privateKeyToAccount(this.instance.config.local?.demoKey as Hex));
+  }
+
+  /** For what no route does, such as letting a deadline pass. */
+  async sql(text: string, ...values: unknown[]): Promise<pg.QueryResultRow[]> {
+    const client = new pg.Client(this.instance.config.databaseUrl);
+    await client.connect();
+    try {
+      return (await client.query(text, values)).rows;
+    } finally {
+      await client.end();
+    }
   }
 
   async expectAuditToPass(): Promise<void> {

@@ -1,0 +1,220 @@
+import { beforeAll, expect, test } from "vitest";
+import { signIn } from "../harness/account";
+import { askConsent } from "../harness/consent";
+import { furnishAccount } from "../harness/furnished-account";
+import { newAddress } from "../harness/payer";
+import { send } from "../harness/send";
+import { useStack } from "../harness/stack";
+
+const stack = useStack();
+
+const ANY = ["GET", "POST", "PUT", "PATCH", "DELETE"];
+/** A route that needs no credential must be named here, so that none becomes public unnoticed. */
+const PUBLIC = [
+  "GET /health",
+  "GET /openapi.json",
+  "GET /v1/instance",
+  "GET /v1/networks",
+  "GET /v1/auth/nonce",
+  "POST /v1/auth/login",
+  "GET /facilitator/supported",
+  "GET /facilitator/discovery/resources",
+  ...ANY.map((method) => `${method} /relay/{apiId}/{path}`),
+  "POST /agent-keys/consent/initiate",
+  "GET /agent-keys/consent/status/{token}",
+  "POST /agent-keys/consent/retrieve",
+  // The local mode only.
+  "POST /v1/faucet",
+  "GET /v1/demo",
+  "POST /facilitator/verify",
+  "POST /facilitator/settle",
+];
+
+/** For each kind of caller, the status that turns it away from each kind of route. Where there is none, it gets in. */
+const TURNED_AWAY = {
+  nobody: { account: 401, session: 401, admin: 401, spender: 401 },
+  session: { admin: 403, spender: 401 },
+  serviceKey: { session: 403, admin: 403, spender: 401 },
+  spender: { account: 401, session: 401, admin: 401 },
+};
+
+const bearer = (token) => ({ authorization: `Bearer ${token}` });
+/** The victim's own keys walk too: they may spend, and must manage nothing. */
+const CALLERS = [
+  ["nobody", "nobody", () => ({})],
+  ["another account", "session", () => bearer(other.owner.token)],
+  ["another account's service key", "serviceKey", () => ({ "x-service-key": other.serviceKey })],
+  ["another account's agent key", "spender", () => other.agent.headers],
+  ["another account's metered key", "spender", () => other.key.headers],
+  ["the victim's agent key", "spender", () => ({ ...victim.agent.headers, ...bearer(victim.agent.secret) })],
+  ["the victim's metered key", "spender", () => ({ ...victim.key.headers, ...bearer(victim.key.apiKey) })],
+];
+
+let victim, other, operations;
+
+/** The victim's values for each path parameter, by the path that leads up to it. */
+const owned = ({ api, key, agent, ids } = victim) => ({
+  "/v1/sessions/{id}": [ids.session],
+  "/v1/service-keys/{id}": [ids.serviceKey],
+  "/v1/apis/{apiId}": [api.apiId],
+  "/metered/keys/{key}": [key.id, key.apiKey],
+  "/agent-keys/{id}": [agent.id],
+  "/v1/admin/agent-keys/{id}": [agent.id],
+  "/v1/activity/{id}": [ids.payment, ids.call, ids.withdrawal],
+  "/v1/webhooks/{id}": [ids.webhook],
+  "/v1/webhooks/{id}/deliveries/{deliveryId}": [ids.delivery],
+});
+
+/** Parameters that name nothing private: anyone may buy from an API, and a consent link is for whoever holds it. */
+const shared = () => ({
+  "/relay/{apiId}": [other.api.apiId],
+  "/relay/{apiId}/{path}": ["unlisted"],
+  "/metered/{apiId}": [other.api.apiId],
+  "/metered/{apiId}/{path}": ["unlisted"],
+  "/agent-keys/consent/{token}": [victim.consentToken],
+  "/agent-keys/consent/status/{token}": [victim.consentToken],
+  "/v1/admin/jobs/{id}": ["1"],
+});
+
+/** Every way to fill a path. An outer parameter also takes the caller's own value, to reach for the victim's under it. */
+function fillPath(pattern) {
+  const parameters = [...pattern.matchAll(/\{\w+\}/g)];
+  return parameters.reduce(
+    (paths, { 0: name, index }, i) => {
+      const lead = pattern.slice(0, index + name.length);
+      const values = owned()[lead] ?? shared()[lead];
+      if (!values) throw new Error(`Say what the victim has for ${lead}.`);
+      const own = i < parameters.length - 1 ? (owned(other)[lead] ?? []) : [];
+      return paths.flatMap((path) => [...values, ...own].map((value) => path.replace(name, value)));
+    },
+    [pattern],
+  );
+}
+
+/** A well-formed body, so that a refusal is about access. */
+async function fillBody({ name, requestBody }) {
+  if (!requestBody) return undefined;
+  if (PUBLIC.includes(name)) return {};
+  const { properties, required = [] } = requestBody.content["application/json"].schema;
+  const values = {
+    ...victim.challenge,
+    meteredKeyId: victim.key.id,
+    consentToken: properties.consentToken && (await askConsent(stack.url)).consentToken,
+    code: victim.recoveryCodes[0],
+    name: "Changed",
+    label: "Changed",
+    paused: true,
+    enabled: false,
+    spendingStopped: true,
+    network: "base-sepolia",
+    to: newAddress(),
+    merchantWallet: newAddress(),
+    baseUrl: other.api.origin.url,
+    url: other.api.origin.url,
+    endpoints: [{ method: "GET", path: "/paid", usdPrice: 0 }],
+    contractAddress: stack.base.network.contracts.agentRegistry,
+    agentId: other.agent.headers["x-agent-id"],
+  };
+  const missing = required.filter((field) => !(field in values));
+  if (missing.length > 0) throw new Error(`Say what to send as ${missing} to ${name}.`);
+  return Object.fromEntries(Object.entries(values).filter(([field]) => field in properties));
+}
+
+function fillQueries({ parameters }) {
+  const values = {
+    account: [victim.owner.address],
+    source: [victim.api.apiId, victim.key.id, victim.agent.id],
+    q: [victim.key.address],
+    format: ["csv"],
+  };
+  return [
+    "",
+    ...parameters
+      .filter((p) => p.in === "query")
+      .flatMap(({ name }) => (values[name] ?? []).map((value) => `?${name}=${value}`)),
+  ];
+}
+
+/** Everything the victim can read of its own. It also shows that the ids used in the walk are real. */
+async function readVictim() {
+  const reads = operations.filter(
+    ({ method, access }) => method === "GET" && ["account", "session"].includes(access),
+  );
+  const paths = reads.flatMap(({ pattern }) => fillPath(pattern));
+  const answers = await Promise.all(paths.map((path) => victim.owner.call("GET", path)));
+  expect(paths.filter((_, i) => answers[i].status !== 200)).toEqual([]);
+  const lasting = answers.map(({ text }) =>
+    text.replace(/"(lastUsedAt|periodResetsAt)":[^,}]+|"points":.*/g, ""),
+  );
+  return Object.fromEntries(paths.map((path, i) => [path, lasting[i]]));
+}
+
+beforeAll(async () => {
+  [victim, other] = await Promise.all([furnishAccount(stack), furnishAccount(stack)]);
+  const { paths } = (await send(`${stack.url}/openapi.json`)).json;
+  operations = Object.entries(paths).flatMap(([pattern, methods]) =>
+    Object.entries(methods).map(([verb, operation]) => {
+      const method = verb.toUpperCase();
+      return { ...operation, pattern, method, name: `${method} ${pattern}`, access: operation["x-access"] };
+    }),
+  );
+});
+
+test("only the listed routes are open to all", () => {
+  const open = operations.filter(({ access }) => !(access in TURNED_AWAY.nobody));
+
+  expect(open.map(({ name }) => name).toSorted()).toEqual(PUBLIC.toSorted());
+});
+
+test.each(CALLERS)("%s reaches nothing of the victim's", async (who, kind, credentials) => {
+  const before = await readVictim();
+  const hidden = [
+    ...victim.secrets,
+    ...Object.values(owned()).flat(),
+    victim.owner.address,
+    victim.key.address,
+  ];
+  const findings = [];
+
+  for (const operation of operations) {
+    const { pattern, method, access } = operation;
+    if (access === "spender" && who.startsWith("the victim's")) continue;
+    for (const path of fillPath(pattern).flatMap((filled) =>
+      fillQueries(operation).map((query) => filled + query),
+    )) {
+      const json = await fillBody(operation);
+      const { status, text, headers } = await send(stack.url + path, {
+        method,
+        json,
+        headers: credentials(),
+      });
+      if (pattern === "/v1/auth/logout" && status === 200)
+        other.owner = await signIn(stack.url, other.owner.wallet);
+
+      const isVictims = Object.keys(owned()).some((lead) => pattern.startsWith(lead)) || json?.meteredKeyId;
+      // The victim's challenge is looked at, and refused, before its metered key is.
+      const expected = TURNED_AWAY[kind][access] ?? (isVictims ? (json?.message ? 400 : 404) : undefined);
+      if (expected ? status !== expected : status >= 500 || status === 401)
+        findings.push(`${method} ${path}: ${status}, not ${expected ?? "let in"}`);
+      const shown = (text + JSON.stringify(headers)).toLowerCase();
+      findings.push(
+        ...hidden
+          .filter((value) => shown.includes(value.toLowerCase()))
+          .map((value) => `${method} ${path} shows ${value}`),
+      );
+    }
+  }
+
+  expect(findings).toEqual([]);
+  expect(await readVictim()).toEqual(before);
+  expect((await send(`${stack.url}/v1/instance`)).json.spendingStopped).toBe(false);
+});
+
+test("another account's own agent cannot be linked to the victim's metered key", async () => {
+  const answer = await other.owner.call("POST", "/agent-keys", {
+    ...other.challenge,
+    meteredKeyId: victim.key.id,
+  });
+
+  expect(answer.status).toBe(404);
+});

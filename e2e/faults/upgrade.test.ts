@@ -1,0 +1,183 @@
+import { createHash } from "node:crypto";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { drizzle } from "drizzle-orm/node-postgres";
+import { migrate } from "drizzle-orm/node-postgres/migrator";
+import pg from "pg";
+import { expect, onTestFinished, test } from "vitest";
+import { mintToken } from "../harness/agent";
+import { root } from "../harness/build";
+import { Chain } from "../harness/chain";
+import { startInstance } from "../harness/instance";
+import { newAddress } from "../harness/payer";
+import { send, succeeded } from "../harness/send";
+import { startDatabase } from "../harness/services";
+
+const [account, payer] = [newAddress(), newAddress()];
+const [token, apiKey] = ["mls_", "rpx_"].map((prefix) => prefix + "a".repeat(48));
+const hash = (secret) => createHash("sha256").update(secret).digest("hex");
+const daysAgo = (days) => new Date(Date.now() - days * 86_400_000);
+
+const transfer = {
+  network: "eip155:84532",
+  asset: newAddress(),
+  payer,
+  pay_to: account,
+  decimals: 6,
+  valid_before: 1,
+};
+const payment = {
+  ...transfer,
+  fingerprint: "",
+  seller: account,
+  scope: "api_1",
+  resource: "GET /paid",
+  checked_block: 0,
+};
+const served = { api_id: "api_1", method: "GET", path: "/paid", duration_ms: 1 };
+const made = { account, key_id: "key_1", spender_id: "key_1", method: "GET", url: "http://127.0.0.1/paid" };
+const ROWS = {
+  sessions: [
+    {
+      id: "session_1",
+      account,
+      token_hash: hash(token),
+      user_agent: "",
+      client_ip: "",
+      expires_at: daysAgo(-1),
+    },
+  ],
+  apis: [
+    {
+      id: "api_1",
+      account,
+      name: "Old API",
+      base_url: "http://127.0.0.1",
+      merchant_wallet: account,
+      network: "eip155:84532",
+      header_names: [],
+      settle: "after",
+      timeout_seconds: 30,
+      listed: false,
+    },
+  ],
+  api_endpoints: [{ api_id: "api_1", position: 0, method: "GET", path: "/paid", price: 29n * 10n ** 16n }],
+  api_logs: [
+    { ...served, id: "log_1", status: 402, error: "payment_required" },
+    { ...served, id: "log_2", status: 200 },
+    { ...served, id: "log_3", status: 500 },
+  ],
+  payments: [
+    {
+      ...payment,
+      id: "pay_1",
+      hold_id: "1",
+      nonce: "1",
+      amount: 1_000_000,
+      status: "settled",
+      created_at: daysAgo(40),
+    },
+    {
+      ...payment,
+      id: "pay_2",
+      hold_id: "2",
+      nonce: "2",
+      amount: 290_000,
+      status: "settled",
+      created_at: daysAgo(2),
+    },
+    { ...payment, id: "pay_3", hold_id: "3", nonce: "3", amount: 290_000, status: "released" },
+  ],
+  metered_keys: [
+    {
+      id: "key_1",
+      account,
+      label: "Old key",
+      secret_hash: hash(apiKey),
+      hint: "",
+      max_per_period: 10n ** 18n,
+    },
+  ],
+  metered_spends: [
+    {
+      ...transfer,
+      id: "spend_4",
+      key_id: "key_1",
+      kind: "payment",
+      nonce: "4",
+      amount: 500,
+      status: "spent",
+    },
+    {
+      ...transfer,
+      id: "spend_6",
+      key_id: "key_1",
+      kind: "withdrawal",
+      nonce: "6",
+      amount: 70_000,
+      status: "spent",
+    },
+  ],
+  metered_calls: [
+    { ...made, id: "call_4", status: 200, spend_id: "spend_4" },
+    { ...made, id: "call_5", status: 402, error: "spending_limit_exceeded" },
+  ],
+};
+
+async function createOldDatabase(url, migrations) {
+  const folder = mkdtempSync(join(tmpdir(), "meterlock-migrations-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  cpSync(join(root, "lib/core/db/migrations"), folder, { recursive: true });
+  const journalFile = join(folder, "meta/_journal.json");
+  const journal = JSON.parse(readFileSync(journalFile, "utf8"));
+  writeFileSync(journalFile, JSON.stringify({ ...journal, entries: journal.entries.slice(0, migrations) }));
+
+  const client = new pg.Client(url);
+  await client.connect();
+  await migrate(drizzle(client), { migrationsFolder: folder });
+  for (const [table, rows] of Object.entries(ROWS)) {
+    for (const row of rows) {
+      const places = Object.keys(row).map((_, i) => `$${i + 1}`);
+      await client.query(`insert into ${table} (${Object.keys(row)}) values (${places})`, Object.values(row));
+    }
+  }
+  await client.end();
+}
+
+test("data from before agents and figures opens whole, with its past counted once", async () => {
+  const database = await startDatabase();
+  onTestFinished(database.stop);
+  await createOldDatabase(database.url, 3);
+
+  const instance = await startInstance({ env: { DATABASE_URL: database.url } });
+  onTestFinished(instance.stop);
+
+  const get = async (path) =>
+    succeeded(await send(instance.url + path, { headers: { authorization: `Bearer ${token}` } }));
+  expect(await get("/v1/apis/api_1")).toMatchObject({ name: "Old API", endpoints: [{ usdPrice: 0.29 }] });
+  expect(await get(`/metered/keys/${apiKey}`)).toMatchObject({
+    label: "Old key",
+    maxPerPeriodUsd: 1,
+    lowBalanceUsd: 1,
+  });
+  expect((await get("/v1/activity")).activity.map(({ id }) => id)).toEqual([
+    "spend_6",
+    "call_5",
+    "call_4",
+    "pay_3",
+    "pay_2",
+    "pay_1",
+  ]);
+  expect((await get("/agent-keys")).keys).toEqual([]);
+  const week = await get("/v1/overview?range=7d");
+  expect(week.totals).toEqual({ earnedUsd: 0.29, spentUsd: 0.0005, calls: 4, failures: 2 });
+  expect(week.points.map(({ earnedUsd }) => earnedUsd)).toEqual([0, 0, 0, 0, 0.29, 0, 0]);
+
+  // A chain from that time has no registries.
+  const chain = new Chain(instance.config.networks[0], instance.url);
+  await chain.rpc("anvil_setCode", chain.network.contracts.agentRegistry, "0x");
+  await instance.restart();
+  expect((await mintToken(chain)).claim.agentId).toBe("1");
+  expect((await get("/v1/overview?range=90d")).totals).toEqual({ ...week.totals, earnedUsd: 1.29 });
+});
