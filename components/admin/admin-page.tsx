@@ -39,7 +39,7 @@ export function AdminPage(): ReactNode {
       <Tabs
         label="Admin"
         tabs={[
-          { value: "agents", label: "Agent keys", content: <AgentKeysTab /> },
+          { value: "agents", label: "Agents", content: <AgentKeysTab /> },
           { value: "switches", label: "Switches", content: <SwitchesTab /> },
           { value: "relayers", label: "Relayers", content: <RelayersTab /> },
           { value: "jobs", label: "Jobs", content: <JobsTab /> },

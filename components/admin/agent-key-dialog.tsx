@@ -26,7 +26,7 @@ export function AgentKeyDialog({ agent, onClose }: { agent: AgentKeyView; onClos
       <AgentIdentity agent={agent} />
       {agent.status !== "revoked" && (
         <div className="flex flex-wrap items-center justify-end gap-2">
-          <p className="grow text-xs text-muted">The owner cannot lift your pause.</p>
+          <p className="grow text-xs text-muted max-sm:basis-full">The owner cannot lift your pause.</p>
           <PauseAgentButton path={path} paused={agent.pausedByAdmin} />
           <Button className="text-danger" onClick={() => setRevoking(true)}>
             Revoke

@@ -8,8 +8,8 @@ import { Form } from "@/components/ui/form";
 import { SelectField } from "@/components/ui/select-field";
 import { TextField } from "@/components/ui/text-field";
 import { useForm } from "@/components/ui/use-form";
+import { ConnectWallet } from "@/components/wallet/connect-wallet";
 import { describeWalletError } from "@/components/wallet/wallet-error";
-import { ConnectWallet } from "./connect-wallet";
 import { sendRegistration, type RegisterStep } from "./register-agent";
 import { RegistrationSteps } from "./registration-steps";
 import type { SavedRegistration } from "./use-saved-registration";
@@ -48,7 +48,7 @@ export function NewAgentForm({
   });
 
   if (form.busy) return <RegistrationSteps network={network.id} at={step} />;
-  if (!address) return <ConnectWallet />;
+  if (!address) return <ConnectWallet>{() => null}</ConnectWallet>;
   return (
     <Form form={form} submitLabel="Create agent" actions={<Button onClick={onClose}>Cancel</Button>}>
       <TextField

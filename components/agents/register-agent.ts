@@ -1,9 +1,10 @@
 import { isAddressEqual, parseEther, parseEventLogs, type Address, type Log } from "viem";
 import { getContractEvents, waitForTransactionReceipt } from "viem/actions";
 import type { Config } from "wagmi";
-import { getBalance, getBlockNumber, getConnection, switchChain, writeContract } from "wagmi/actions";
+import { getBalance, getBlockNumber, getConnection, writeContract } from "wagmi/actions";
 import { requestPublic } from "@/components/api/request";
 import { shorten } from "@/components/ui/address";
+import { switchNetwork } from "@/components/wallet/switch-network";
 import { whileAccountIs } from "@/components/wallet/while-account-is";
 import type { NetworkView } from "@/lib/features/instance/views";
 import { agentRegistryAbi } from "@/lib/protocol/erc8004";
@@ -31,7 +32,7 @@ export async function sendRegistration({
   onStep,
   onProgress,
 }: RegisterOptions): Promise<void> {
-  const { address: owner, chainId: walletChainId } = getConnection(config);
+  const { address: owner } = getConnection(config);
   const {
     chainId,
     contracts: { agentRegistry: registry },
@@ -40,7 +41,7 @@ export async function sendRegistration({
   if (!registry) throw new Error(`${network.label} has no agent registry.`);
 
   onStep("network");
-  if (walletChainId !== chainId) await whileAccountIs(config, owner, switchChain(config, { chainId }));
+  await whileAccountIs(config, owner, switchNetwork(config, network));
 
   onStep("gas");
   await ensureGas(config, network, owner);

@@ -11,10 +11,10 @@ import { CodeBlock } from "@/components/ui/code-line";
 import { Facts } from "@/components/ui/facts";
 import { dollars } from "@/components/ui/money";
 import { Notice } from "@/components/ui/notice";
+import { ConnectWallet } from "@/components/wallet/connect-wallet";
 import { describeWalletError } from "@/components/wallet/wallet-error";
 import { whileAccountIs } from "@/components/wallet/while-account-is";
 import type { LinkedAgent } from "./agent-secret-dialog";
-import { ConnectWallet } from "./connect-wallet";
 import type { GrantBody } from "./grant";
 
 export type Challenge = { message: string; owner: Account };
@@ -69,14 +69,14 @@ export function SignChallenge({
         }}
       />
       <CodeBlock label="The message to sign" text={message} />
-      {!address && <ConnectWallet />}
+      {!address && <ConnectWallet>{() => null}</ConnectWallet>}
       {address && !isOwner && (
         <Notice tone="warning">
           Your wallet is on {shorten(address)}, which does not own this token. Switch it to {shorten(owner)}{" "}
           to sign.
         </Notice>
       )}
-      {error && <Notice tone="danger">{describe(error)}</Notice>}
+      {error && isOwner && <Notice tone="danger">{describe(error)}</Notice>}
       {sign.isPending && <Notice>Sign the message in your wallet.</Notice>}
       <div className="flex justify-end gap-2">
         <Button disabled={link.isPending} onClick={onBack}>

@@ -10,8 +10,8 @@ import type { ConsentView } from "@/lib/features/agents/views";
 
 const OWNERSHIP: Record<ConsentView["ownership"]["heldBy"], { tone: Tone; text: string }> = {
   you: {
-    tone: "success",
-    text: "You own the token that it names, though anyone can name it. The key stops if the token changes hands.",
+    tone: "neutral",
+    text: "You own the token that it names. Anyone can name it, so that does not show who is asking. The key stops if the token changes hands.",
   },
   agent: {
     tone: "success",

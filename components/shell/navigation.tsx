@@ -41,6 +41,12 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
   },
 ];
 
+/** Sideways only, so that the page keeps its own scroll position. */
+function bringIntoStrip(link: HTMLElement | null): void {
+  const strip = link?.closest("nav");
+  if (link && strip) strip.scrollLeft = link.offsetLeft - (strip.clientWidth - link.offsetWidth) / 2;
+}
+
 /** A column on wide screens, and a strip that scrolls sideways on narrow ones. */
 export function Navigation(): ReactNode {
   const section = usePathname().split("/").slice(0, 3).join("/");
@@ -59,6 +65,7 @@ export function Navigation(): ReactNode {
               <Link
                 key={href}
                 href={href}
+                ref={href === section ? bringIntoStrip : undefined}
                 aria-current={href === section ? "page" : undefined}
                 className="flex h-8 items-center gap-1.5 rounded-lg px-2.5 text-[13px] font-medium whitespace-nowrap text-muted -outline-offset-2 hover:bg-sunken hover:text-ink aria-[current]:bg-accent-soft aria-[current]:text-accent lg:gap-2.5 lg:text-sm"
               >
