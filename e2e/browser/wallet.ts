@@ -48,8 +48,8 @@ export class TestWallet {
     await this.page.addInitScript(announceWallet);
   }
 
-  async switchAccount(): Promise<void> {
-    this.account = privateKeyToAccount(generatePrivateKey());
+  async switchAccount(account = privateKeyToAccount(generatePrivateKey())): Promise<void> {
+    this.account = account;
     await this.emit("accountsChanged", [this.account.address]);
   }
 
