@@ -1,3 +1,4 @@
+import { pad } from "viem";
 import { describe, expect, test } from "vitest";
 import { linkAgent, mintToken, signChallenge } from "../harness/agent";
 import { askConsent } from "../harness/consent";
@@ -152,6 +153,35 @@ describe.concurrent("a custom RPC URL", () => {
     const claim = { ...token.claim, network: "eip155:43113", rpcUrl: `${node.url}/v2/provider-secret` };
     return { token, node, origin, agent: await linkAgent(stack.url, key, { ...token, claim }) };
   }
+
+  const answering = (result) => JSON.stringify({ result });
+
+  test("cannot claim a token that the instance's own node gives to someone else", async () => {
+    const [key, token] = await Promise.all([createKey(stack.url), mintToken(stack.fuji)]);
+    const liar = await startOrigin((response, { body }) =>
+      response.end(answering(body.includes("eth_chainId") ? "0xa869" : pad(key.owner.address))),
+    );
+    const answer = await challenge(key, { ...token.claim, network: "eip155:43113", rpcUrl: liar.url });
+    expect(answer).toMatchObject(refusal(400, "invalid_request", /disagrees/));
+  });
+
+  test("that lags behind the token's minting refuses calls, but suspends nothing for good", async () => {
+    const { node, origin, agent } = await linkThroughNode();
+    node.answer = JSON.stringify({ error: { code: 3, message: "execution reverted" } });
+    expect((await agent.call(origin.url)).status).toBe(401);
+    node.answer = undefined;
+    expect((await agent.call(origin.url)).text).toBe(GOODS);
+  });
+
+  test("cannot put its own words in the log, or cause a 500", async () => {
+    const { node, origin, agent } = await linkThroughNode();
+    node.answer = JSON.stringify({ error: { code: -1, message: "bad key provider-secret" } });
+    expect((await agent.call(origin.url)).status).toBe(503);
+    expect(stack.instance.logs()).not.toContain("provider-secret");
+    node.answer = answering({ toString: 1 });
+    const claim = { contractAddress: newAddress(), agentId: "1", network: "eip155:1", rpcUrl: node.url };
+    expect((await challenge(await createKey(stack.url), claim)).status).toBe(400);
+  });
 
   test("is asked for the owner on each call, and its path is never shown", async () => {
     const { token, node, origin, agent } = await linkThroughNode();

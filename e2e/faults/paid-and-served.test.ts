@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { expect, test } from "vitest";
 import { GOODS, gate, startOrigin } from "../harness/origin";
-import { newAddress, signPayment } from "../harness/payer";
+import { decodeHeader, encodeHeader, newAddress, signPayment } from "../harness/payer";
 import { startSeller } from "../harness/seller";
 import { send } from "../harness/send";
 import { eventually, useStack } from "../harness/stack";
@@ -99,6 +99,17 @@ test("a payment that is owed an answer keeps its price and recipient when the se
   expect((await stack.base.whilePaused(() => send(`${api.url}/paid`, { headers }))).status).toBe(503);
   const endpoints = [{ method: "ANY", path: "/paid", usdPrice: "0.02" }];
   await api.owner.call("PATCH", api.path, { endpoints, merchantWallet: newAddress() });
+
+  // A wallet that accepts any signature must not get the old terms by borrowing this payment's nonce and signature.
+  const impostor = newAddress();
+  await stack.base.rpc("anvil_setCode", impostor, "0x631626ba7e60e01b5f5260205ff3");
+  await stack.base.fund(impostor, "1");
+  const borrowed = decodeHeader(headers["payment-signature"]);
+  borrowed.payload.authorization.from = impostor;
+  expect(
+    (await send(`${api.url}/paid`, { headers: { "payment-signature": encodeHeader(borrowed) } })).status,
+  ).toBe(402);
+
   expect(await send(`${api.url}/paid`, { headers })).toMatchObject({ status: 200, text: GOODS });
   expect((await send(`${api.url}/paid`, { headers })).status).toBe(402);
   expect(await api.earned()).toBe(10_000n);

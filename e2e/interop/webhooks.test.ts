@@ -56,6 +56,24 @@ describe.concurrent("events", () => {
     expect(() => new Webhook(seller.secret).verify(body, headers)).toThrow(/signature/);
   });
 
+  test("a call that is refused for its own size does not use up the word that the limit is reached", async () => {
+    const key = await stack.fundedKey({ maxPerPeriodUsd: 0.01 });
+    const hook = await addWebhook(key.owner, { events: ["limit.reached"] });
+    for (const amount of [20_000n, 10_000n])
+      await key.call((await startSeller({ chains: [stack.base], amount })).url);
+    expect((await hook.received(2)).map(({ data }) => data.usedUsd).toSorted()).toEqual([0, 0.01]);
+  });
+
+  test("a receiver that hangs gets one delivery at a time, and holds up no other account", async () => {
+    const stuck = await addWebhook(await signIn(stack.url), {}, () => {});
+    for (let i = 0; i < 10; i++) await stuck.sendTest();
+    const other = await addWebhook(await signIn(stack.url));
+    await other.sendTest();
+    await other.received(1);
+    expect(stuck.receiver.requests.length).toBeLessThan(4);
+    await stuck.receiver.close();
+  });
+
   test("a payment that the chain refuses is told to its seller", async () => {
     const payer = await stack.base.newPayer();
     const api = await stack.listApi((response) => stack.base.emptyWallet(payer).then(() => response.end()));

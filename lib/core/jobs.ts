@@ -16,7 +16,12 @@ export type Task<Context> = {
   run: (context: Context, id: string, attempt: Attempt) => Promise<void>;
 };
 
-export type JobOptions = { maxAttempts?: number; delaySeconds?: number };
+export type JobOptions = {
+  maxAttempts?: number;
+  delaySeconds?: number;
+  /** Jobs in one lane run one at a time, so that a slow lane cannot take every worker. */
+  lane?: string;
+};
 
 /**
  * Adds a job for each id, unless one is already waiting for it. In a transaction, they exist only if that commits.
@@ -27,7 +32,7 @@ export async function enqueue(db: Db, task: string, ids: string[], options: JobO
   await db.execute(sql`
     select graphile_worker.add_job(
       ${task}::text, json_build_object('id', subject),
-      max_attempts => ${options.maxAttempts ?? 10}::int,
+      queue_name => ${options.lane ?? null}::text, max_attempts => ${options.maxAttempts ?? 10}::int,
       run_at => now() + make_interval(secs => ${options.delaySeconds ?? 0}),
       job_key => ${task}::text || ' ' || subject, job_key_mode => 'preserve_run_at')
     from unnest(${sql.param([...new Set(ids)].toSorted())}::text[]) subject`);

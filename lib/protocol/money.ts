@@ -13,6 +13,7 @@ export class InvalidAmountError extends Error {
 export function parseAmount(input: string | number, decimals: number): bigint {
   const text = String(input)
     .trim()
+    .slice(0, 201)
     .replace(/^\$\s*/, "");
   const shown = JSON.stringify(String(input).slice(0, 40));
   if (text.startsWith("-")) throw new InvalidAmountError(`${shown} is negative; use 0 or more`);
@@ -22,7 +23,8 @@ export function parseAmount(input: string | number, decimals: number): bigint {
     throw new InvalidAmountError(`${shown} is not an amount; write it like 0.01`);
   }
   const exponent = Number(exponentText);
-  if (exponent > MAX_EXPONENT || text.length > 200) throw new InvalidAmountError(`${shown} is too large`);
+  if (exponent > MAX_EXPONENT || String(input).length > 200)
+    throw new InvalidAmountError(`${shown} is too large`);
 
   const digits = BigInt(whole + fraction);
   const shift = decimals + Math.max(exponent, -400) - fraction.length;

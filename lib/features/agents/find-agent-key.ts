@@ -10,6 +10,9 @@ import { checkOwnership, RPC_URL_CONTEXT } from "./read-owner";
 import { type AgentKey, agentKeys } from "./tables";
 import type { AgentKeyView, AgentTokenView } from "./views";
 
+/** Each key listed costs a read of the chain, on the connections that payments use. */
+const MAX_PAGE = 100;
+
 /** An admin passes `undefined` for the account. */
 export async function findAgentKey({ db }: Core, account: string | undefined, id: string): Promise<AgentKey> {
   const [key] = await db
@@ -23,8 +26,9 @@ export async function findAgentKey({ db }: Core, account: string | undefined, id
 export async function listAgentKeys(
   core: Core,
   account: string | undefined,
-  page: PageQuery,
+  query: PageQuery,
 ): Promise<{ keys: AgentKeyView[]; nextCursor: string | null }> {
+  const page = { ...query, limit: Math.min(query.limit, MAX_PAGE) };
   const rows = await core.db
     .select()
     .from(agentKeys)

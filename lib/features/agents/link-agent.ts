@@ -116,6 +116,13 @@ async function toTokenRef(
 async function requireOwner(core: Core, token: TokenRef): Promise<Address> {
   const read = (): Promise<Address | null> => readOwner(core, token);
   const owner = await (token.sealedRpcUrl ? blameRpcUrl(read) : read());
+  const served = token.sealedRpcUrl && findRail(core, token.network);
+  if (served && owner !== (await readOwner(core, { ...token, sealedRpcUrl: undefined }))) {
+    throw invalidRequest({
+      path: "rpcUrl",
+      message: `this instance's own node for ${token.network} disagrees about the token's owner`,
+    });
+  }
   if (owner) return owner;
   throw new ApiError(
     400,

@@ -33,7 +33,7 @@ export async function readOwner(core: Core, token: TokenRef): Promise<Address | 
       method: "eth_call",
       params: [{ to: token.contractAddress, data, gas: OWNER_OF_GAS }, "latest"],
     });
-    // No owner means a suspension for good, which a node's garbled answer must not bring about.
+
     if (!isHex(answer)) throw new ChainUnavailableError(token.network, "its answer is not hex");
     const owner = /^0x0{24}[0-9a-f]{40}$/i.test(answer) ? checksumAddress(`0x${answer.slice(-40)}`) : null;
     return owner === zeroAddress ? null : owner;
@@ -46,7 +46,10 @@ export async function readOwner(core: Core, token: TokenRef): Promise<Address | 
 /** Suspends the key, for good, if its token has left the wallet that linked it. Throws if the chain cannot be read. */
 export async function checkOwnership(core: Core, key: AgentKey): Promise<AgentKey> {
   if (!key.token || key.suspendedAt || key.revokedAt) return key;
-  if ((await readOwner(core, key.token)) === key.tokenOwner) return key;
+  const owner = await readOwner(core, key.token);
+  if (owner === key.tokenOwner) return key;
+  // A node that lags behind the minting shows no owner either, so that alone is not written down.
+  if (owner === null) return { ...key, suspendedAt: new Date() };
   await core.db
     .update(agentKeys)
     .set({ suspendedAt: NOW })

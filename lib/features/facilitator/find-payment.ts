@@ -35,6 +35,7 @@ export function isOwed(row: PaymentRow, { authorization, seller, scope, resource
   return (
     (row.status === "settling" || row.status === "settled") &&
     row.deliveredAt === null &&
+    row.payer === authorization.payer &&
     row.fingerprint === authorization.fingerprint &&
     row.payTo === authorization.payTo &&
     row.amount === authorization.amount &&

@@ -1,11 +1,12 @@
 import { and, eq, isNull } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { findRail } from "@/lib/core/rails/find-rail";
+import type { Rail } from "@/lib/core/rails/rail";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { isOwed, type Purchase } from "./find-payment";
 import { type Price, readAuthorization } from "./read-authorization";
-import { payments } from "./tables";
+import { type PaymentRow, payments } from "./tables";
 
 type Goods = Pick<Purchase, "seller" | "scope" | "resource">;
 
@@ -29,7 +30,7 @@ export async function readPurchase(
 async function findOwed(core: Core, payment: Payment, goods: Goods): Promise<Purchase | undefined> {
   const rail = findRail(core, payment.network);
   if (!rail || payment.scheme !== "exact") return undefined;
-  const [row] = await core.db
+  const rows = await core.db
     .select()
     .from(payments)
     .where(
@@ -40,9 +41,22 @@ async function findOwed(core: Core, payment: Payment, goods: Goods): Promise<Pur
         isNull(payments.deliveredAt),
       ),
     );
-  const token = row && rail.findToken(row.asset);
-  if (!row || !token) return undefined;
-  const authorization = rail.readPayment(payment.payload, { token, payTo: row.payTo, amount: row.amount });
-  const purchase = { ...goods, rail, authorization };
-  return isOwed(row, purchase) ? purchase : undefined;
+  return rows.map((row) => asOwed(rail, row, payment, goods)).find(Boolean);
+}
+
+function asOwed(rail: Rail, row: PaymentRow, payment: Payment, goods: Goods): Purchase | undefined {
+  const token = rail.findToken(row.asset);
+  if (!token) return undefined;
+  try {
+    const purchase = {
+      ...goods,
+      rail,
+      authorization: rail.readPayment(payment.payload, { token, payTo: row.payTo, amount: row.amount }),
+    };
+    return isOwed(row, purchase) ? purchase : undefined;
+  } catch (error) {
+    // Another payer can have used the same nonce on other terms.
+    if (error instanceof PaymentRefusedError) return undefined;
+    throw error;
+  }
 }

@@ -54,9 +54,15 @@ async function limitEvents(
       usedUsd: usdToJson(used),
       resetsAt,
     };
-    const event = { account: key.account, occurrence: `${counter} ${cap}`, data };
+    const nearlyFull = used > 0n && used * 5n >= cap * 4n;
+    // One dear call can be refused with the limit nearly untouched, which must not stand in for its filling up.
+    const event = {
+      account: key.account,
+      occurrence: `${counter} ${cap}${nearlyFull ? "" : " refused"}`,
+      data,
+    };
     return [
-      ...(used > 0n && used * 5n >= cap * 4n ? [{ ...event, type: "limit.warning" } as const] : []),
+      ...(nearlyFull ? [{ ...event, type: "limit.warning" } as const] : []),
       ...(used >= cap || refusedBy === counter ? [{ ...event, type: "limit.reached" } as const] : []),
     ];
   });

@@ -168,3 +168,10 @@ test.each([
     expect.objectContaining({ status: 400, code: "invalid_openapi", message: expect.stringMatching(cause) }),
   );
 });
+
+test("a file of very many paths is refused before any is resolved", () => {
+  const paths = Object.fromEntries(Array.from({ length: 2000 }, (_, i) => [`/${i}`, { $ref: "#/paths" }]));
+  expect(() => importOpenApi(Buffer.from(JSON.stringify({ openapi: "3.1.0", paths })))).toThrow(
+    /more than 1000/,
+  );
+});

@@ -27,7 +27,10 @@ export function importOpenApi(bytes: Uint8Array): ImportView {
   };
   const shapes = new Set<string>();
 
-  for (const [written, entry] of Object.entries(node(document.paths))) {
+  const paths = Object.entries(node(document.paths));
+  if (paths.length > MAX_ENDPOINTS) throw tooManyOperations();
+
+  for (const [written, entry] of paths) {
     if (written.startsWith("x-")) continue;
     const item = resolve(document, node(entry));
     if (item.$ref)
@@ -60,8 +63,7 @@ export function importOpenApi(bytes: Uint8Array): ImportView {
         });
       shapes.add(shapeOf({ method, path }));
     }
-    if (view.endpoints.length + view.skipped.length > MAX_ENDPOINTS)
-      throw invalidOpenApi(`It has more than ${MAX_ENDPOINTS} operations; use a * route for some of them`);
+    if (view.endpoints.length + view.skipped.length > MAX_ENDPOINTS) throw tooManyOperations();
   }
   const [first] = view.skipped;
   if (view.endpoints.length > 0) return view;
@@ -72,6 +74,10 @@ export function importOpenApi(bytes: Uint8Array): ImportView {
   );
 }
 
+function tooManyOperations(): Error {
+  return invalidOpenApi(`It has more than ${MAX_ENDPOINTS} operations; use a * route for some of them`);
+}
+
 /** Follows one reference within the file. */
 function resolve(document: Node, item: Node): Node {
   if (typeof item.$ref !== "string" || !item.$ref.startsWith("#/")) return item;
@@ -79,7 +85,7 @@ function resolve(document: Node, item: Node): Node {
     .split("/")
     .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
   const target = keys.reduce((parent, key) => node(parent[key]), document);
-  return Object.keys(target).length > 0 ? target : item;
+  return OPERATIONS.some((method) => method in target) ? target : item;
 }
 
 function baseUrlOf({ servers, host, schemes, basePath }: Node): string | null {

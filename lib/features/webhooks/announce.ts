@@ -3,7 +3,7 @@ import { newId } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
 import { enqueue } from "@/lib/core/jobs";
 import type { EventType } from "@/lib/protocol/events";
-import { type Delivery, deliveries, webhooks } from "./tables";
+import { type Delivery, deliveries, type Webhook, webhooks } from "./tables";
 
 export type Event = { account: string; type: EventType; occurrence: string; data: object };
 
@@ -21,13 +21,13 @@ export async function announce(tx: Db, events: Event[]): Promise<void> {
     .select()
     .from(webhooks)
     .where(and(inArray(webhooks.account, accounts), eq(webhooks.enabled, true)));
-  const rows = events.flatMap((event) =>
-    hooks
-      .filter((hook) => hook.account === event.account && hook.events.includes(event.type))
-      .map((hook) => newDelivery(hook.id, event)),
-  );
-  for (let i = 0; i < rows.length; i += ROWS_PER_INSERT)
-    await addDeliveries(tx, rows.slice(i, i + ROWS_PER_INSERT));
+  for (const hook of hooks) {
+    const rows = events
+      .filter((event) => event.account === hook.account && hook.events.includes(event.type))
+      .map((event) => newDelivery(hook.id, event));
+    for (let i = 0; i < rows.length; i += ROWS_PER_INSERT)
+      await addDeliveries(tx, hook, rows.slice(i, i + ROWS_PER_INSERT));
+  }
 }
 
 type NewDelivery = typeof deliveries.$inferInsert;
@@ -45,7 +45,7 @@ export function newDelivery(
   };
 }
 
-export async function addDeliveries(tx: Db, rows: NewDelivery[]): Promise<void> {
+export async function addDeliveries(tx: Db, hook: Webhook, rows: NewDelivery[]): Promise<void> {
   const added = await tx
     .insert(deliveries)
     .values(rows)
@@ -53,10 +53,11 @@ export async function addDeliveries(tx: Db, rows: NewDelivery[]): Promise<void> 
     .returning({ id: deliveries.id });
   await queueDeliveries(
     tx,
+    hook,
     added.map(({ id }) => id),
   );
 }
 
-export function queueDeliveries(tx: Db, ids: string[]): Promise<void> {
-  return enqueue(tx, DELIVER_TASK, ids, { maxAttempts: MAX_ATTEMPTS });
+export function queueDeliveries(tx: Db, { account }: Webhook, ids: string[]): Promise<void> {
+  return enqueue(tx, DELIVER_TASK, ids, { maxAttempts: MAX_ATTEMPTS, lane: `webhooks ${account}` });
 }

@@ -30,7 +30,7 @@ export function sendTest({ db }: Core, hook: Webhook): Promise<DeliveryView> {
     data: { webhookId: hook.id },
   });
   return transact(db, async (tx) => {
-    await addDeliveries(tx, [delivery]);
+    await addDeliveries(tx, hook, [delivery]);
     return markPending(tx, hook, delivery.id);
   });
 }
@@ -39,7 +39,7 @@ export function sendTest({ db }: Core, hook: Webhook): Promise<DeliveryView> {
 export function retryDelivery({ db }: Core, hook: Webhook, id: string): Promise<DeliveryView> {
   return transact(db, async (tx) => {
     const view = await markPending(tx, hook, id);
-    await queueDeliveries(tx, [id]);
+    await queueDeliveries(tx, hook, [id]);
     return view;
   });
 }
