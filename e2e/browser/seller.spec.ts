@@ -22,13 +22,11 @@ paths:
 }
 
 function upload(page: Page, text: string): Promise<void> {
-  return page
-    .getByLabel("OpenAPI file")
-    .setInputFiles({
-      name: "api.yaml",
-      mimeType: "text/yaml",
-      buffer: Buffer.from(`\uFEFF${text}`, "utf16le"),
-    });
+  return page.getByLabel("OpenAPI file").setInputFiles({
+    name: "api.yaml",
+    mimeType: "text/yaml",
+    buffer: Buffer.from(`\uFEFF${text}`, "utf16le"),
+  });
 }
 
 test("a seller signs in, imports, prices, tries a route and sees the sale", async ({

@@ -25,17 +25,15 @@ export async function registerKey(
   const wallets = await createWallets(core, id);
   return transact(core.db, async (tx) => {
     await requireRoom(tx, account, maxLive);
-    await tx
-      .insert(meteredKeys)
-      .values({
-        id,
-        account,
-        label: input.label ?? "",
-        secretHash: hash,
-        hint,
-        lowBalance: input.lowBalanceUsd,
-        ...toLimitColumns(input),
-      });
+    await tx.insert(meteredKeys).values({
+      id,
+      account,
+      label: input.label ?? "",
+      secretHash: hash,
+      hint,
+      lowBalance: input.lowBalanceUsd,
+      ...toLimitColumns(input),
+    });
     await tx.insert(meteredWallets).values(wallets);
     return { key: await findKey(tx, account, id), apiKey: secret };
   });

@@ -41,15 +41,13 @@ export async function createWebhook(
         `An account can have ${MAX_WEBHOOKS} webhooks. Delete one first.`,
       );
     }
-    await tx
-      .insert(webhooks)
-      .values({
-        id,
-        account,
-        ...sealed,
-        events: [...new Set(input.events ?? EVENT_TYPES)],
-        enabled: input.enabled,
-      });
+    await tx.insert(webhooks).values({
+      id,
+      account,
+      ...sealed,
+      events: [...new Set(input.events ?? EVENT_TYPES)],
+      enabled: input.enabled,
+    });
   });
   return { ...(await toWebhookView(core, await findWebhook(core, account, id))), secret };
 }
