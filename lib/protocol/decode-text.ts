@@ -19,7 +19,7 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 /** Without a mark, UTF-16 shows by the zero byte beside a first character in ASCII. */
-function encodingOf([first, second, third, fourth]: Uint8Array): string {
+export function encodingOf([first, second, third, fourth]: Uint8Array): string {
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) {
     throw new InvalidTextError("the file is binary or UTF-32; save it as UTF-8");
   }

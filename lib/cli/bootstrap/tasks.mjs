@@ -41,6 +41,17 @@ async function bench(args) {
   await run(process.execPath, [outfile, ...args]);
 }
 
+/**
+ * @param {string[]} args
+ * @returns {Promise<void>}
+ */
+async function conformance(args) {
+  await buildContracts();
+  const outfile = join(root, "dist/conformance.mjs");
+  await bundle("e2e/conformance/main.ts", outfile);
+  await run(process.execPath, [outfile, ...args]);
+}
+
 /** @returns {Promise<void>} */
 async function lint() {
   await step("oxlint", () => run(packageCommand("oxlint"), ["--deny-warnings"]));
@@ -66,6 +77,7 @@ const tasks = {
   lint,
   test,
   bench,
+  conformance,
 };
 
 /** @returns {Promise<void>} */

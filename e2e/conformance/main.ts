@@ -1,0 +1,45 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { BLS_CHECKS } from "./bls";
+import type { Check } from "./check";
+import { TLOCK_CHECKS } from "./tlock";
+
+const CHECKS: Record<string, Check> = { ...BLS_CHECKS, ...TLOCK_CHECKS };
+
+const folder = process.argv[2];
+if (!folder) {
+  console.error("Usage: npm run conformance -- <folder of test vectors>");
+  process.exit(2);
+}
+
+const directory = resolve(process.env.INIT_CWD ?? ".", folder);
+let [passed, failed] = [0, 0];
+for (const name of readdirSync(directory)
+  .filter((file) => file.endsWith(".json"))
+  .toSorted()) {
+  const check = CHECKS[name];
+  if (!check) {
+    console.log(`-     ${name}: not a format that Meterlock implements`);
+    continue;
+  }
+  const file = JSON.parse(readFileSync(join(directory, name), "utf8"));
+  const failures: string[] = [];
+  for (const [i, vector] of file.cases.entries()) {
+    try {
+      await check(vector, file);
+    } catch (error) {
+      failures.push(`      case ${i}: ${(error as Error).message}`);
+    }
+  }
+  const good = file.cases.length - failures.length;
+  console.log(
+    [
+      `${failures.length > 0 ? "FAIL" : "ok  "}  ${name}: ${good} of ${file.cases.length}`,
+      ...failures.slice(0, 5),
+    ].join("\n"),
+  );
+  passed += good;
+  failed += failures.length;
+}
+console.log(`conformance: ${passed} passed, ${failed} failed`);
+process.exit(failed > 0 || passed === 0 ? 1 : 0);
