@@ -24,6 +24,8 @@ export async function createSandbox(variables: Record<string, string> = {}): Pro
     PORT: String(ports.port),
     METERLOCK_DATA: temporary,
     METERLOCK_BLOCK_TIME: "0.25",
+    // Five more processes, so only the tests that need them turn it on.
+    METERLOCK_COMMITTEE: "off",
     ...variables,
   };
   const environment = readEnvironment(env);

@@ -11,6 +11,8 @@ import { instance } from "@/lib/features/instance";
 import { metered } from "@/lib/features/metered";
 
 import { paywall } from "@/lib/features/paywall";
+import { randomness } from "@/lib/features/randomness";
+import { timelock } from "@/lib/features/timelock";
 import { webhooks } from "@/lib/features/webhooks";
 
 /** Everything that an instance with this configuration runs. */
@@ -24,6 +26,8 @@ export function featuresFor({ local }: Config): Feature[] {
     agents,
     activity,
     webhooks,
+    timelock,
+    randomness,
     admin,
     ...(local ? [demo(local)] : []),
   ];

@@ -1,12 +1,14 @@
 import { parseArgs } from "node:util";
 import { ChainUnavailableError } from "@/lib/core/chain/rpc";
-import { ConfigError, readEnvironment } from "@/lib/core/config/environment";
+import { ConfigError } from "@/lib/core/config/config-error";
+import { readEnvironment } from "@/lib/core/config/environment";
 import { loadConfig } from "@/lib/core/config/load";
 import { isConnectionFailure } from "@/lib/core/db/connect";
 import { migrate } from "@/lib/core/db/migrate";
 import { describeError } from "@/lib/core/log";
 import { VaultError } from "@/lib/core/vault/vault";
 import { audit } from "./audit";
+import { initMember, runMember } from "./committee";
 import { serve } from "./serve";
 import { start } from "./supervisor/start";
 
@@ -14,6 +16,8 @@ const USAGE = `Usage: meterlock <command>
 
   start [--no-pages]             Run everything: the database, the local chains and the gateway
   serve [--no-pages] [--port N]  Run the gateway alone, or one more replica of it
+  committee init <folder>        Make a committee member's identity, and print it
+  committee <folder>             Run that committee member
   migrate                        Bring the database up to date
   audit [--json]                 Check the records against the chains; exits 1 on a violation
 
@@ -43,6 +47,11 @@ async function main(): Promise<number> {
       { ...config, port: values.port ? readEnvironment({ PORT: values.port }).port : config.port },
       { pages },
     );
+  } else if (command === "committee") {
+    const [first, second] = positionals.slice(1);
+    if (first === "init" && second) initMember(second);
+    else if (first && first !== "init" && !second) await runMember(first);
+    else throw new UsageError("Name the member's folder.");
   } else if (command === "migrate") {
     await migrate(loadConfig(process.env).databaseUrl);
   } else if (command === "audit") {

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { RequestListener, Server } from "node:http";
 import type { Config } from "@/lib/core/config/config";
-import { ConfigError } from "@/lib/core/config/environment";
+import { ConfigError } from "@/lib/core/config/config-error";
 import { projectRoot } from "@/lib/core/config/project-root";
 import { createCore, startChains } from "@/lib/core/core";
 import { migrate } from "@/lib/core/db/migrate";

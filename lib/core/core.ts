@@ -1,6 +1,7 @@
 import { privateKeyToAccount } from "viem/accounts";
 import type { Loop } from "./async/loop";
 import { type Chain, connectChain } from "./chain/chain";
+import { type Committee, createCommittee } from "./committee/committee";
 import type { Config, NetworkConfig } from "./config/config";
 import { type Connection, connect, type Db } from "./db/connect";
 import { createSignals, type Signals } from "./db/signals";
@@ -25,6 +26,7 @@ export type Core = {
   vault: Vault;
   egress: Egress;
   rails: Rail[];
+  committee: Committee | null;
   /** For features that call contracts, and so exist on EVM networks only. */
   evm: EvmNetwork[];
   /** The running background loops by name. `/health` reports on them and `close` stops them. */
@@ -65,6 +67,7 @@ export function createCore(config: Config): Core {
     vault: createVault(config.masterKeys),
     egress,
     rails: evm.map(({ chain, relayer, watcher }) => createEvmRail(chain, relayer, watcher)),
+    committee: config.rosterFile ? createCommittee(config.rosterFile, requests.db, log) : null,
     evm,
     loops,
     close: async () => {

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { root, serverBundle } from "./checkout.mjs";
+import { memberBundle, root, serverBundle } from "./checkout.mjs";
 import { fingerprint } from "./fingerprint.mjs";
 import { foundryBinary } from "./foundry.mjs";
 import { withLock } from "./lock.mjs";
@@ -61,7 +61,10 @@ export async function bundle(entry, outfile) {
 /** @returns {Promise<void>} */
 export function buildServer() {
   const target = { name: "server", output: "dist/meterlock.mjs", inputs: ["lib", "tsconfig.json"] };
-  return buildIfChanged(target, () => bundle("lib/cli/main.ts", serverBundle));
+  return buildIfChanged(target, async () => {
+    await bundle("lib/cli/devnet/member-main.ts", memberBundle);
+    await bundle("lib/cli/main.ts", serverBundle);
+  });
 }
 
 /** @returns {Promise<void>} */

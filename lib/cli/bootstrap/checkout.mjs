@@ -17,3 +17,4 @@ function findRoot(folder) {
 export const root = findRoot(dirname(fileURLToPath(import.meta.url)));
 
 export const serverBundle = join(root, "dist/meterlock.mjs");
+export const memberBundle = join(root, "dist/member.mjs");

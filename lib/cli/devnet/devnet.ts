@@ -13,11 +13,14 @@ export function runChains(
   dataDir: string,
   config: Config,
   storedTransactions: ChainOptions["storedTransactions"],
+  committeeKeys?: ChainOptions["committeeKeys"],
 ): Promise<Stoppable> {
   const relayer = privateKeyToAddress(config.relayerKey);
   return startTogether(
     config.networks.map((network) =>
-      keepRunning(network.label, () => startChain({ dataDir, network, relayer, storedTransactions })),
+      keepRunning(network.label, () =>
+        startChain({ dataDir, network, relayer, storedTransactions, committeeKeys }),
+      ),
     ),
   );
 }

@@ -20,5 +20,6 @@ function portsNeeded(env: Environment): Map<number, string> {
   if (!env.databaseUrl) needed.set(ports.postgres, "PostgreSQL");
   needed.set(ports.demoApi, "the demo API");
   for (const port of ports.chains) needed.set(port, "a local chain");
+  if (env.committee) for (const port of ports.committee) needed.set(port, "a committee member");
   return needed;
 }

@@ -2,6 +2,7 @@ import { buildContracts, buildPages } from "@/lib/cli/bootstrap/build.mjs";
 import { step } from "@/lib/cli/bootstrap/progress.mjs";
 import { exitOnSignals } from "@/lib/cli/bootstrap/run.mjs";
 import { exitWith } from "@/lib/cli/bootstrap/start-error.mjs";
+import { runCommittee } from "@/lib/cli/devnet/committee";
 import { startDemoApi } from "@/lib/cli/devnet/demo-api";
 import { runChains, runPostgres } from "@/lib/cli/devnet/devnet";
 import { keepRunning, type Stoppable } from "@/lib/cli/processes/keep-running";
@@ -57,7 +58,15 @@ async function startParts(parts: Stoppable[], pages: boolean): Promise<void> {
     parts.push(await step("Start PostgreSQL", () => runPostgres(dataDir, config.databaseUrl)));
   if (config.local) {
     const stored = storedTransactions.bind(null, config.databaseUrl);
-    parts.push(await step("Start the local chains", () => runChains(dataDir, config, stored)));
+    const { rosterFile } = config;
+    // The contracts hold the committee's public keys, so it comes first.
+    const committee = rosterFile
+      ? await step("Start the committee", () => runCommittee(dataDir, config, rosterFile))
+      : undefined;
+    if (committee) parts.push(committee);
+    parts.push(
+      await step("Start the local chains", () => runChains(dataDir, config, stored, committee?.keys)),
+    );
     parts.push(await startDemoApi(localPorts(port).demoApi));
   }
   const server = (): Promise<Stoppable> =>

@@ -40,6 +40,8 @@ export type Config = {
   masterKeys: Hex[];
   relayerKey: Hex;
   networks: NetworkConfig[];
+  /** The committee's roster. Without one there is no timelock or randomness. */
+  rosterFile: string | null;
   egress: {
     /** Non-public ranges, in CIDR form, that users' URLs may reach. */
     allowedRanges: string[];

@@ -2,10 +2,7 @@ import { resolve } from "node:path";
 import ipaddr from "ipaddr.js";
 import { type Address, getAddress, isAddress } from "viem";
 import { z } from "zod";
-
-export class ConfigError extends Error {
-  override readonly name = "ConfigError";
-}
+import { ConfigError } from "./config-error";
 
 export type Environment = {
   port: number;
@@ -15,6 +12,7 @@ export type Environment = {
   admins: Address[];
   databaseUrl: string | undefined;
   configFile: string | undefined;
+  committee: boolean;
   allowedRanges: string[];
   trustedProxies: string[];
   requestsPerSecond: number | undefined;
@@ -36,6 +34,7 @@ const variables = z.object({
   METERLOCK_ADMINS: list.pipe(z.array(z.string().refine(isAddress, "expected wallet addresses"))),
   DATABASE_URL: z.url({ protocol: /^postgres(ql)?$/, error: "expected a postgres:// URL" }).optional(),
   METERLOCK_CONFIG: z.string().optional(),
+  METERLOCK_COMMITTEE: z.enum(["on", "off"]).default("on"),
   METERLOCK_ALLOW_PRIVATE: ranges,
   METERLOCK_TRUSTED_PROXIES: ranges,
   METERLOCK_RATE_LIMIT: z.coerce.number("expected requests per second").int().min(1).optional(),
@@ -57,6 +56,7 @@ export function readEnvironment(source: Record<string, string | undefined>): Env
     admins: env.METERLOCK_ADMINS.map((address) => getAddress(address)),
     databaseUrl: env.DATABASE_URL,
     configFile: env.METERLOCK_CONFIG,
+    committee: env.METERLOCK_COMMITTEE === "on",
     allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
     requestsPerSecond: env.METERLOCK_RATE_LIMIT,

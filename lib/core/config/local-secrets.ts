@@ -1,10 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Hex } from "viem";
 import { generatePrivateKey } from "viem/accounts";
 import { z } from "zod";
-import { ConfigError } from "./environment";
+import { ConfigError } from "./config-error";
+import { writePrivateJson } from "./write-file";
 
 /** The keys of one local install, kept in `secrets.json` in the data folder. */
 export type LocalSecrets = {
@@ -52,9 +53,7 @@ export function ensureLocalSecrets(dataDir: string): LocalSecrets {
       demoKey: generatePrivateKey(),
       databasePassword: randomBytes(24).toString("hex"),
     };
-    mkdirSync(dataDir, { recursive: true });
-    writeFileSync(`${path}.new`, JSON.stringify(secrets, null, 2), { mode: 0o600, flush: true });
-    renameSync(`${path}.new`, path);
+    writePrivateJson(path, secrets);
   }
   return readLocalSecrets(dataDir);
 }

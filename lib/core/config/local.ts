@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { privateKeyToAddress } from "viem/accounts";
 import type { Config, NetworkConfig } from "./config";
 import type { Environment } from "./environment";
@@ -29,11 +30,31 @@ export const REGISTRIES = {
   reputationRegistry: "0x8004B663056A597Dffe9eCcC1965A193B7388713",
 } as const;
 
-export type LocalPorts = { web: number; postgres: number; demoApi: number; chains: number[] };
+/** Addresses of our own choosing, the same on every local chain. */
+export const COMMITTEE_CONTRACTS = {
+  blocklockSender: "0x0402000000000000000000000000000000000001",
+  randomnessSender: "0x0402000000000000000000000000000000000002",
+  sealedBidAuction: "0x0402000000000000000000000000000000000003",
+  dice: "0x0402000000000000000000000000000000000004",
+} as const;
+
+export type LocalPorts = {
+  web: number;
+  postgres: number;
+  demoApi: number;
+  chains: number[];
+  committee: number[];
+};
 
 /** Local services take ports in the 50 above the web port. */
 export function localPorts(web: number): LocalPorts {
-  return { web, postgres: web + 1, demoApi: web + 2, chains: LOCAL_CHAINS.map((_, i) => web + 10 + i) };
+  return {
+    web,
+    postgres: web + 1,
+    demoApi: web + 2,
+    chains: LOCAL_CHAINS.map((_, i) => web + 10 + i),
+    committee: [0, 1, 2, 3, 4].map((i) => web + 20 + i),
+  };
 }
 
 export function localConfig(env: Environment, secrets: LocalSecrets): Config {
@@ -56,7 +77,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       tokens: [
         { symbol: "USDC", address: chain.usdc, decimals: 6, domain: { name: chain.usdcName, version: "2" } },
       ],
-      contracts: { multicall3: MULTICALL3, ...REGISTRIES },
+      contracts: { multicall3: MULTICALL3, ...REGISTRIES, ...(env.committee && COMMITTEE_CONTRACTS) },
     };
   });
   return {
@@ -68,9 +89,10 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     masterKeys: [secrets.masterKey],
     relayerKey: secrets.relayerKey,
     networks,
+    rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
     egress: {
       allowedRanges: ["127.0.0.0/8", "::1/128", ...env.allowedRanges],
-      closedPorts: [Number(new URL(databaseUrl).port || 5432), ...ports.chains],
+      closedPorts: [Number(new URL(databaseUrl).port || 5432), ...ports.chains, ...ports.committee],
     },
     trustedProxies: env.trustedProxies,
     requestsPerSecond: env.requestsPerSecond ?? 20_000,

@@ -1,10 +1,12 @@
-import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { getAddress, type Hex, isAddress } from "viem";
 import { z } from "zod";
 import type { Config } from "./config";
-import { ConfigError, type Environment } from "./environment";
+import { ConfigError } from "./config-error";
+import type { Environment } from "./environment";
 import { MULTICALL3 } from "./local";
 import { key32 } from "./local-secrets";
+import { readJsonFile, readTextFile } from "./read-file";
 
 const address = z
   .string()
@@ -39,14 +41,13 @@ const network = z
     contracts: { multicall3: MULTICALL3, ...entry.contracts } as const,
   }));
 
-const configFile = z.strictObject({ networks: z.array(network).min(1) });
+const configFile = z.strictObject({ networks: z.array(network).min(1), rosterFile: z.string().optional() });
 
 type Variables = Record<string, string | undefined>;
 
 export function productionConfig(env: Environment, path: string, source: Variables): Config {
   if (!env.databaseUrl) throw new ConfigError("DATABASE_URL is required with METERLOCK_CONFIG.");
-  const parsed = configFile.safeParse(readJsonFile(path));
-  if (!parsed.success) throw new ConfigError(`${path}:\n${z.prettifyError(parsed.error)}`);
+  const { networks, rosterFile } = readJsonFile(path, configFile);
   return {
     port: env.port,
     host: source.METERLOCK_HOST || "0.0.0.0",
@@ -55,7 +56,8 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     admins: env.admins,
     masterKeys: readKeys(source, "METERLOCK_MASTER_KEY"),
     relayerKey: readKeys(source, "METERLOCK_RELAYER_KEY")[0],
-    networks: parsed.data.networks,
+    networks,
+    rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null,
     egress: {
       allowedRanges: env.allowedRanges,
       closedPorts: [Number(new URL(env.databaseUrl).port || 5432)],
@@ -68,28 +70,10 @@ export function productionConfig(env: Environment, path: string, source: Variabl
   };
 }
 
-function readText(path: string): string {
-  try {
-    return readFileSync(path, "utf8").trim();
-  } catch (error) {
-    throw new ConfigError(`${path} cannot be read (${(error as NodeJS.ErrnoException).code}).`);
-  }
-}
-
-function readJsonFile(path: string): unknown {
-  const text = readText(path);
-  try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's own message quotes the file, and the file may hold RPC keys.
-    throw new ConfigError(`${path} is not valid JSON.`);
-  }
-}
-
 /** Keys come from the variable `name`, or from the file that `name_FILE` points at. */
 function readKeys(source: Variables, name: string): [Hex, ...Hex[]] {
   const file = source[`${name}_FILE`];
-  const text = source[name] || (file && readText(file));
+  const text = source[name] || (file && readTextFile(file));
   if (!text) throw new ConfigError(`${name} or ${name}_FILE is required with METERLOCK_CONFIG.`);
   const keys = z.tuple([key32], key32).safeParse(text.trim().split(/[\s,]+/));
   if (!keys.success) throw new ConfigError(`${name}: expected 0x and 64 hex digits.`);

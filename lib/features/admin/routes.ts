@@ -7,6 +7,7 @@ import { type Route, route } from "@/lib/core/http/route";
 import { listActions } from "@/lib/features/account/action-log";
 import { findAgentKey, listAgentKeys, toAgentKeyView } from "@/lib/features/agents/find-agent-key";
 import { revokeAgentKey, setAdminPause } from "@/lib/features/agents/save-agent-key";
+import { readCommitteeHealth } from "./committee-health";
 import { jobsQuery, readJobs, retryJob } from "./job-queue";
 import { readRelayers } from "./relayers";
 import { readSwitches, setSwitches, switchesSchema } from "./switches";
@@ -67,6 +68,13 @@ export const adminRoutes: Route[] = [
     summary: "The relayer's gas and backlog on each network",
     guard: admin,
     handle: async ({ core }) => json({ relayers: await readRelayers(core) }),
+  }),
+  route({
+    method: "GET",
+    path: "/v1/admin/committee",
+    summary: "Each committee member's state, and whether it has signed a wrong share",
+    guard: admin,
+    handle: async ({ core }) => json(await readCommitteeHealth(core)),
   }),
   route({
     method: "GET",

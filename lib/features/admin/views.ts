@@ -35,3 +35,25 @@ export type JobsView = {
   jobs: JobView[];
   nextCursor: string | null;
 };
+
+export type MemberView = {
+  identity: string;
+  url: string;
+  reachable: boolean;
+  /** The purposes whose key it says it holds a current share of. */
+  keys: string[];
+  /** What an unfinished ceremony waits for or is stuck on, by purpose, in the member's own words. */
+  ceremonies: Record<string, string>;
+  /** Its own node's newest block by chain id; `null` if that node is not answering. */
+  heights: Record<string, number | null>;
+  /** Shares that it signed and that did not verify. */
+  wrongShares: number;
+  lastWrongShareAt: string | null;
+};
+
+export type CommitteeView = {
+  epoch: number;
+  threshold: number;
+  keys: { purpose: string; publicKey: string | null }[];
+  members: MemberView[];
+};

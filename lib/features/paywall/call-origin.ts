@@ -5,13 +5,14 @@ import { streamBody } from "@/lib/core/http/body";
 import { ApiError } from "@/lib/core/http/errors";
 import { header, type Incoming } from "@/lib/core/http/message";
 import { OFFER_HEADER, RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
+import { type Embargo, sealAnswer, withoutProbes } from "./embargo";
 import { relayUrl } from "./find-api";
 import type { RequestPath } from "./request-path";
 import { openHeaders, withoutSecrets } from "./secret-headers";
 import type { Api, Endpoint } from "./tables";
 
 /** A buyer's request, matched to an endpoint. */
-export type Call = { api: Api; endpoint: Endpoint; path: RequestPath; request: Incoming };
+export type Call = { api: Api; endpoint: Endpoint; path: RequestPath; request: Incoming; embargo?: Embargo };
 
 export class OriginError extends ApiError {
   /** False when the origin certainly saw nothing of the request. */
@@ -32,7 +33,7 @@ export type OriginOptions = { payer?: string; timeoutMs?: number };
 /** Streams the request to the origin. Redirects go back to the buyer, so the secret headers go nowhere else. */
 export async function callOrigin(
   core: Core,
-  { api, path, request }: Call,
+  { api, path, request, embargo }: Call,
   options: OriginOptions = {},
 ): Promise<Upstream> {
   const base = new URL(api.baseUrl);
@@ -43,7 +44,7 @@ export async function callOrigin(
       path: api.baseUrl.slice(base.origin.length) + path.text + request.search,
       method: request.method,
       headers: {
-        ...forwardedHeaders(request.headers),
+        ...forwardedHeaders(embargo ? withoutProbes(request.headers) : request.headers),
         "x-forwarded-for": request.clientIp,
         "x-meterlock-payer": options.payer,
         ...secrets,
@@ -58,7 +59,8 @@ export async function callOrigin(
   for (const name of [OFFER_HEADER, ...Object.values(RECEIPT_HEADER)]) delete headers[name];
   const location = header(headers, "location");
   if (location) headers.location = relocate(core, api, location, api.baseUrl + path.text);
-  return { ...response, headers };
+  const answer = { ...response, headers };
+  return embargo ? sealAnswer(answer, embargo).catch(blameOrigin) : answer;
 }
 
 /** Throws if the origin takes no connections. */

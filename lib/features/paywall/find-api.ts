@@ -4,6 +4,7 @@ import type { Db } from "@/lib/core/db/connect";
 import { notFound } from "@/lib/core/http/errors";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
 import { usdToJson } from "@/lib/protocol/money";
+import { embargoTime } from "./embargo";
 import { type Api, apiEndpoints, apis, type Endpoint } from "./tables";
 import type { ApiView, EndpointView } from "./views";
 
@@ -44,13 +45,15 @@ export function relayUrl({ config }: Core, apiId: string): string {
   return `${config.origin}/relay/${apiId}`;
 }
 
-export function toEndpointView({ method, path, price, description, settle }: Endpoint): EndpointView {
+export function toEndpointView(endpoint: Endpoint): EndpointView {
+  const { method, path, price, description, settle } = endpoint;
   return {
     method,
     path,
     usdPrice: usdToJson(price),
     description: description ?? undefined,
     settle: settle ?? undefined,
+    embargoUntil: embargoTime(endpoint)?.toISOString(),
   };
 }
 

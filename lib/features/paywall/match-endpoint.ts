@@ -5,6 +5,7 @@ import type { Endpoint } from "./tables";
 /**
  * The most specific endpoint for a request. Origins differ on whether `/Report/` is `/report`,
  * so a request that some origin could run as a dearer endpoint costs that endpoint's price.
+ * Likewise it is under the latest embargo of them all.
  */
 export function matchEndpoint(endpoints: Endpoint[], method: string, segments: string[]): Endpoint {
   const onPath = endpoints.filter((endpoint) => fits(patternOf(endpoint), segments));
@@ -12,11 +13,13 @@ export function matchEndpoint(endpoints: Endpoint[], method: string, segments: s
   if (!best) throw unlisted(onPath, method);
 
   const loose = loosely(segments);
-  return endpoints
-    .filter((other) => other.price > best.price && bySpecificity(other, best) <= 0)
+  const possible = endpoints
+    .filter((other) => (other.price > best.price || other.embargoUntil) && bySpecificity(other, best) <= 0)
     .filter((other) => takes(other, method) || (method === "HEAD" && other.method === "GET"))
-    .filter((other) => [loose, [...loose, ""]].some((spelling) => fits(loosely(patternOf(other)), spelling)))
-    .reduce((dearest, other) => (other.price > dearest.price ? other : dearest), best);
+    .filter((other) => [loose, [...loose, ""]].some((spelling) => fits(loosely(patternOf(other)), spelling)));
+  const dearest = possible.reduce((most, other) => (other.price > most.price ? other : most), best);
+  const embargoes = possible.flatMap(({ embargoUntil }) => embargoUntil?.getTime() ?? []);
+  return embargoes.length > 0 ? { ...dearest, embargoUntil: new Date(Math.max(...embargoes)) } : dearest;
 }
 
 function patternOf({ path }: Endpoint): string[] {

@@ -9,6 +9,7 @@ import { type PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal
 import { type Requirements, toRequirementsV1, toRequirementsV2 } from "@/lib/protocol/x402/requirements";
 import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
 import type { Call } from "./call-origin";
+import { EMBARGO_HEADER } from "./embargo";
 import { relayUrl } from "./find-api";
 import type { Api, Endpoint } from "./tables";
 
@@ -45,14 +46,15 @@ export function requirementsOf(api: Api, { rail, terms }: Price): Requirements {
 /** One 402 for both versions: v2 in the header and v1 in the body. A browser gets the pay page as the body instead. */
 export function offerReply(
   core: Core,
-  { api, endpoint, path, request }: Call,
+  { api, endpoint, path, request, embargo }: Call,
   price: Price,
   refusal?: PaymentRefusedError,
 ): Reply {
   const requirements = requirementsOf(api, price);
+  const until = embargo?.until.toISOString();
   const resource = {
     url: relayUrl(core, api.id) + path.text,
-    description: endpoint.description ?? api.name,
+    description: (endpoint.description ?? api.name) + (until ? ` (sealed until ${until})` : ""),
     mimeType: "",
   };
   const v1Network = price.rail.network.name;
@@ -73,7 +75,11 @@ export function offerReply(
       "This route is paid per call. Send an x402 payment in PAYMENT-SIGNATURE (v2) or X-PAYMENT (v1).",
     requestId: request.id,
   };
-  const reply = json(v1, 402, { [OFFER_HEADER]: encodeHeader(v2), [ERROR_HEADER]: v2.error });
+  const reply = json(v1, 402, {
+    [OFFER_HEADER]: encodeHeader(v2),
+    [ERROR_HEADER]: v2.error,
+    [EMBARGO_HEADER]: until,
+  });
   const fromBrowser = request.method === "GET" && header(request.headers, "accept")?.startsWith("text/html");
   return fromBrowser && !refusal ? { ...reply, page: "/pay" } : reply;
 }

@@ -6,6 +6,7 @@ import type { Incoming, Reply } from "@/lib/core/http/message";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { recordCall } from "./call-log";
 import { callOrigin } from "./call-origin";
+import { findEmbargo } from "./embargo";
 import { findApi } from "./find-api";
 import { matchEndpoint } from "./match-endpoint";
 import { offerReply, priceOf } from "./offer";
@@ -41,7 +42,8 @@ function describeRedirect(reply: Reply): Reply {
 
 async function serve(core: Core, api: Api, request: Incoming, rawPath: string): Promise<Served> {
   const path = readRequestPath(rawPath);
-  const call = { api, path, request, endpoint: matchEndpoint(api.endpoints, request.method, path.segments) };
+  const endpoint = matchEndpoint(api.endpoints, request.method, path.segments);
+  const call = { api, path, request, endpoint, embargo: await findEmbargo(core, api, endpoint) };
   // Whatever would stop the request from being forwarded must stop it before any money moves.
   refuseDeclaredSize(request, MAX_PROXIED_BODY);
   refuseLoop(request.headers);

@@ -7,6 +7,7 @@ import { invalidRequest, notFound } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import { fromUsd } from "@/lib/protocol/money";
+import { embargoTime } from "./embargo";
 import { findApi } from "./find-api";
 import type { ApiChange, NewApi } from "./schemas";
 import { sealHeaders } from "./secret-headers";
@@ -76,6 +77,13 @@ function checkPayable(
   api: Pick<Api, "network" | "merchantWallet" | "endpoints">,
 ): Pick<Api, "network" | "merchantWallet"> {
   const rail = requireRail(core, api.network);
+  const embargoed = api.endpoints.findIndex(embargoTime);
+  if (embargoed >= 0 && !core.committee) {
+    throw invalidRequest({
+      path: `endpoints.${embargoed}.embargoUntil`,
+      message: "this instance runs no committee to seal to",
+    });
+  }
   for (const [i, { price }] of api.endpoints.entries()) {
     inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, rail.network.tokens[0].decimals));
   }

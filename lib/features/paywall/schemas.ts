@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { isConnectionHeader } from "@/lib/core/egress/proxied-headers";
-import { labelField, networkField, urlField, usdField } from "@/lib/core/http/fields";
+import { labelField, networkField, timeField, urlField, usdField } from "@/lib/core/http/fields";
 import { segmentProblem } from "./request-path";
 import type { Endpoint } from "./tables";
 
@@ -35,12 +35,16 @@ export const endpointSchema = z
     usdPrice: usdField,
     description: z.string().trim().max(500).nullish(),
     settle: settle.nullish(),
+    embargoUntil: timeField
+      .refine((time) => time.getTime() > Date.now(), "is in the past, so its key is already public")
+      .nullish(),
   })
   .transform(({ usdPrice, ...rest }): Endpoint => ({
     ...rest,
     price: usdPrice,
     description: rest.description || null,
     settle: rest.settle ?? null,
+    embargoUntil: rest.embargoUntil ?? null,
   }));
 
 /** Equal for two endpoints that match the same requests. */

@@ -37,6 +37,7 @@ export const apiEndpoints = pgTable(
     /** Dollars, in units of 10^-18. */
     price: units("price").notNull(),
     description: text(),
+    embargoUntil: instant("embargo_until"),
     settle: text().$type<SettleWhen>(),
   },
   (t) => [primaryKey({ columns: [t.apiId, t.position] })],

@@ -3,6 +3,8 @@ export type EndpointView = {
   path: string;
   usdPrice: number;
   description?: string;
+  /** Until then the answer is sold sealed, as an age file that the committee's key for that time opens. */
+  embargoUntil?: string;
   /** Overrides the API's `settle` for this route. */
   settle?: "before" | "after";
 };

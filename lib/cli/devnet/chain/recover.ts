@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Address } from "viem";
 import type { NetworkConfig } from "@/lib/core/config/config";
+import type { CommitteeKeys } from "../committee";
 import { anyFreePort, type Block, getBlock, startAnvil } from "./anvil";
 import { saveCheckpoint } from "./checkpoint";
 import { clearJournal, readJournal } from "./journal";
@@ -12,6 +13,7 @@ export type ChainOptions = {
   dataDir: string;
   network: NetworkConfig;
   relayer: Address;
+  committeeKeys?: CommitteeKeys;
   /** What the relayer has signed for a chain, from a nonce on. */
   storedTransactions: (
     networkId: string,
@@ -36,7 +38,7 @@ export async function recoverChain(options: ChainOptions, files: ChainFiles): Pr
   });
   try {
     await replayJournal(rpc, readJournal(files.journal, (await getBlock(rpc, "latest")).hash));
-    await setUpChain({ rpc, network, relayer });
+    await setUpChain({ ...options, rpc });
     const nonce = Number(await rpc("eth_getTransactionCount", relayer, "latest"));
     await replayStored(rpc, await options.storedTransactions(network.id, relayer, nonce));
     await rpc("evm_mine", presentAfter(await getBlock(rpc, "latest")));

@@ -4,17 +4,26 @@ import { type Address, encodeDeployData, type Hex, parseEther, toHex } from "vie
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import type { NetworkConfig } from "@/lib/core/config/config";
 import { MULTICALL3, REGISTRIES } from "@/lib/core/config/local";
+import type { CommitteeKeys } from "../committee";
 import type { Rpc } from "./anvil";
+import { placeContract } from "./place-contract";
+import { placeSenders } from "./place-senders";
 
 const RELAYER_GAS = parseEther("1000000");
 
-export type SetUpContext = { rpc: Rpc; network: NetworkConfig; relayer: Address };
+export type SetUpContext = {
+  rpc: Rpc;
+  network: NetworkConfig;
+  relayer: Address;
+  committeeKeys?: CommitteeKeys;
+};
 
 /** Each step runs at every start, on new and old chains alike, so it must be safe to repeat. */
 const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
   placeMulticall3,
   placeUsdc,
   placeRegistries,
+  placeSenders,
   fundRelayer,
 ];
 
@@ -52,13 +61,4 @@ async function placeRegistries({ rpc }: SetUpContext): Promise<void> {
 async function fundRelayer({ rpc, relayer }: SetUpContext): Promise<void> {
   const balance = BigInt(await rpc<Hex>("eth_getBalance", relayer, "latest"));
   if (balance < RELAYER_GAS / 2n) await rpc("anvil_setBalance", relayer, toHex(RELAYER_GAS));
-}
-
-/**
- * Puts a contract at a chosen address and leaves the storage there as it is. The constructor runs as a call
- * to that address, so immutables come out right, and whatever it writes to storage is dropped.
- */
-async function placeContract(rpc: Rpc, address: Address, deployData: Hex): Promise<void> {
-  const code = await rpc<Hex>("eth_call", { to: address }, "latest", { [address]: { code: deployData } });
-  await rpc("anvil_setCode", address, code);
 }

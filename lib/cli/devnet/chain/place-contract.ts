@@ -1,0 +1,28 @@
+import type { Address, Hex } from "viem";
+import type { Rpc } from "./anvil";
+
+type Diff = { post: Record<string, { storage?: Record<Hex, Hex> } | undefined> };
+
+/**
+ * Puts a contract at a chosen address. The constructor runs as a call to that address, so immutables come out right.
+ * What it writes to storage is kept the first time only; after that the storage there stays as it is.
+ */
+export async function placeContract(
+  rpc: Rpc,
+  address: Address,
+  deployData: Hex,
+  from?: Address,
+): Promise<void> {
+  const call = { from, to: address };
+  const stateOverrides = { [address]: { code: deployData } };
+  const isNew = (await rpc<Hex>("eth_getCode", address, "latest")) === "0x";
+  const code = await rpc<Hex>("eth_call", call, "latest", stateOverrides);
+  if (isNew) {
+    const tracing = { tracer: "prestateTracer", tracerConfig: { diffMode: true }, stateOverrides };
+    const { post } = await rpc<Diff>("debug_traceCall", call, "latest", tracing);
+    for (const [slot, value] of Object.entries(post[address.toLowerCase()]?.storage ?? {})) {
+      await rpc("anvil_setStorageAt", address, slot, value);
+    }
+  }
+  await rpc("anvil_setCode", address, code);
+}

@@ -1,0 +1,60 @@
+import { keccak_256 } from "@noble/hashes/sha3.js";
+import { decodeCondition, isMet } from "@/lib/protocol/timelock/condition";
+import { ChainUnavailableError, createRpc } from "../../chain/rpc";
+import type { SignRequest } from "../sign-request";
+import type { Settings } from "./folder";
+
+const REQUESTED_AT = Buffer.from(keccak_256(Buffer.from("requestedAt(uint256)"))).toString("hex", 0, 4);
+
+/** One member's own view of one chain. */
+export type Witness = {
+  chainId: number;
+  height: () => Promise<number>;
+  /** Whether the member's node shows, at confirmation depth, what the request rests on. Nothing is remembered, so a reorg counts at once. */
+  confirms: (request: SignRequest) => Promise<boolean>;
+  close: () => Promise<void>;
+};
+
+export function createWitness({
+  chainId,
+  rpcUrl,
+  confirmations,
+  randomnessSender,
+}: Settings["networks"][number]): Witness {
+  const network = `eip155:${chainId}`;
+  const { rpc, close } = createRpc(network, rpcUrl);
+
+  // A wrong URL would release this chain's keys by another chain's height.
+  const height = async (): Promise<number> => {
+    const [served, head] = await Promise.all([
+      rpc({ method: "eth_chainId" }),
+      rpc({ method: "eth_blockNumber" }),
+    ]);
+    if (Number(served) !== chainId)
+      throw new ChainUnavailableError(network, `it serves chain ${Number(served)}`);
+    return Number(head);
+  };
+
+  const confirms = async (request: SignRequest): Promise<boolean> => {
+    const confirmed = (await height()) - confirmations;
+    if (confirmed < 0) return false;
+    if (request.purpose === "blocklock") {
+      const block = await rpc({
+        method: "eth_getBlockByNumber",
+        params: [`0x${confirmed.toString(16)}`, false],
+      });
+      return (
+        block !== null &&
+        isMet(decodeCondition(request.condition), { number: confirmed, timestamp: BigInt(block.timestamp) })
+      );
+    }
+    if (!randomnessSender) return false;
+    const data = `0x${REQUESTED_AT}${BigInt(request.requestId).toString(16).padStart(64, "0")}` as const;
+    const requestedAt = Number(
+      await rpc({ method: "eth_call", params: [{ to: randomnessSender, data }, "latest"] }),
+    );
+    return requestedAt > 0 && requestedAt <= confirmed;
+  };
+
+  return { chainId, height, confirms, close };
+}

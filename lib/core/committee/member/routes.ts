@@ -1,0 +1,66 @@
+import { g1ToHex } from "@/lib/protocol/bls/evm";
+import { sign } from "@/lib/protocol/bls/signature";
+import { type IdentityKey, signAs } from "../identity";
+import type { Purpose } from "../roster";
+import { type MemberStatus, messageOf, requestKey, signRequestSchema } from "../sign-request";
+import type { Witness } from "./check-request";
+import type { KeyHolder } from "./key-holder";
+import { isFromPeer, peerRequestSchema } from "./peers";
+
+export type Member = {
+  key: IdentityKey;
+  holders: KeyHolder[];
+  witnesses: Witness[];
+  ceremonies: Partial<Record<Purpose, string>>;
+};
+
+export type Answer = [status: number, body: object];
+
+const refuse = (status: number, error: string, message: string): Answer => [status, { error, message }];
+
+/** A member's whole API. `/sign` is open to anyone, because a share is public once its condition has been met. */
+export async function answer(member: Member, route: string, body: unknown): Promise<Answer> {
+  if (route === "GET /status") return [200, await status(member)];
+  if (route === "POST /sign") return signShare(member, body);
+  if (route !== "POST /ceremony")
+    return refuse(404, "not_found", "A member has /status, /sign and /ceremony.");
+
+  const request = peerRequestSchema.safeParse(body).data;
+  const holder = member.holders.find(({ plan }) => plan.purpose === request?.purpose);
+  if (request && holder && isFromPeer(member.key, holder.plan, request)) return [200, holder.progress()];
+  return refuse(401, "unknown_peer", "Only a member or a dealer with this same roster may ask.");
+}
+
+async function status({ holders, witnesses, ceremonies }: Member): Promise<MemberStatus> {
+  const heights = await Promise.all(
+    witnesses.map(async ({ chainId, height }) => [chainId, await height().catch(() => null)]),
+  );
+  return {
+    certificates: holders.flatMap((holder) => holder.active()?.certificate ?? []),
+    ceremonies,
+    heights: Object.fromEntries(heights),
+  };
+}
+
+async function signShare({ key, holders, witnesses }: Member, body: unknown): Promise<Answer> {
+  const request = signRequestSchema.safeParse(body).data;
+  if (!request)
+    return refuse(400, "invalid_request", "Expected {purpose, chainId} with a condition or a requestId.");
+  const witness = witnesses.find(({ chainId }) => chainId === request.chainId);
+  if (!witness) return refuse(404, "unknown_chain", `This member does not watch chain ${request.chainId}.`);
+  if (!(await witness.confirms(request)))
+    return refuse(425, "too_early", "This member has not seen that confirmed on chain.");
+
+  const active = holders.find(({ plan }) => plan.purpose === request.purpose)?.active();
+  if (!active?.share)
+    return refuse(503, "no_share", `This member holds no share of the ${request.purpose} key.`);
+  const share = g1ToHex(sign(BigInt(`0x${active.share}`), messageOf(request)));
+  return [
+    200,
+    signAs(
+      key,
+      "share",
+      JSON.stringify({ request: requestKey(request), epoch: active.certificate.group.epoch, share }),
+    ),
+  ];
+}

@@ -1,0 +1,44 @@
+import { z } from "zod";
+import { readJsonFile } from "../config/read-file";
+import { identitySchema } from "./identity";
+
+/** Each purpose has a key of its own. */
+export const PURPOSES = ["blocklock", "randomness"] as const;
+
+export type Purpose = (typeof PURPOSES)[number];
+
+export const g2Schema = z.string().regex(/^0x[0-9a-f]{256}$/, "expected a G2 point: 0x and 256 hex digits");
+
+const peers = z
+  .array(z.strictObject({ identity: identitySchema, url: z.url({ protocol: /^https?$/ }) }))
+  .min(1)
+  .max(64)
+  .refine(
+    (list) => new Set(list.map(({ identity }) => identity)).size === list.length,
+    "an identity is listed twice",
+  );
+
+const rosterSchema = z
+  .strictObject({
+    epoch: z.int().min(1),
+    threshold: z.int().min(1),
+    /** A member's place in this list, from 1, is its share's index. */
+    members: peers,
+    /** The members of the last epoch who pass their keys on, and those keys, which stay the same. */
+    handOver: z
+      .strictObject({ dealers: peers, publicKeys: z.partialRecord(z.enum(PURPOSES), g2Schema) })
+      .optional(),
+  })
+  .refine(({ threshold, members }) => threshold <= members.length, {
+    path: ["threshold"],
+    error: "is more than the number of members",
+  });
+
+/** Who the committee is. Every member and every gateway has the same file; only the URLs in it may differ. */
+export type Roster = z.output<typeof rosterSchema>;
+
+export type Peer = Roster["members"][number];
+
+export function readRoster(path: string): Roster {
+  return readJsonFile(path, rosterSchema);
+}
