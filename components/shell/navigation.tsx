@@ -1,7 +1,9 @@
 import {
   ArrowLeftRight,
   Bot,
+  Dices,
   Gauge,
+  Hourglass,
   KeyRound,
   LayoutGrid,
   Plug,
@@ -30,6 +32,13 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
       { href: "/dashboard/keys", label: "Keys", icon: KeyRound },
       { href: "/dashboard/limits", label: "Limits", icon: Gauge },
       { href: "/dashboard/agents", label: "Agents", icon: Bot },
+    ],
+  },
+  {
+    title: "Committee",
+    destinations: [
+      { href: "/dashboard/timelock", label: "Timelock", icon: Hourglass },
+      { href: "/dashboard/randomness", label: "Randomness", icon: Dices },
     ],
   },
   {

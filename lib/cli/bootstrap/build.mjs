@@ -78,7 +78,7 @@ export function buildContracts() {
 /** @returns {Promise<void>} */
 export function buildPages() {
   const configs = ["next.config.ts", "postcss.config.mjs", "tsconfig.json"];
-  const inputs = ["app", "components", "public", "lib/protocol", ...configs];
+  const inputs = ["app", "components", "public", "lib/protocol", "lib/sdk", ...configs];
   const env = { NEXT_TELEMETRY_DISABLED: "1", NODE_ENV: "production" };
   return buildIfChanged({ name: "pages", output: ".next/BUILD_ID", inputs }, () =>
     run(packageCommand("next"), ["build"], { env, quiet: true }),

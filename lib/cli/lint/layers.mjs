@@ -3,7 +3,7 @@ import { posix } from "node:path";
 /** What each layer may import besides itself and `protocol`. */
 const MAY_IMPORT = {
   app: ["components", "features", "core", "sdk"],
-  components: [],
+  components: ["sdk"],
   sdk: [],
   cli: ["features", "core", "sdk"],
   features: ["core"],
