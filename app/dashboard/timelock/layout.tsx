@@ -1,0 +1,1 @@
+export { TimelockFrame as default } from "@/components/timelock/timelock-frame";
