@@ -1,14 +1,26 @@
 import pg from "pg";
+import { encodeFunctionData, parseEther, toHex } from "viem";
 import { expect, test } from "vitest";
 import { INVARIANTS } from "@/lib/core/audit/check";
+import { randomnessAbi } from "@/lib/protocol/randomness-abi";
 import { useStack } from "../harness/stack";
 
-const stack = useStack();
+const stack = useStack({ env: { METERLOCK_COMMITTEE: "on" } });
 
 test("the audit names each kind of violation once it is planted", async () => {
   const [api, key] = await Promise.all([stack.listApi(), stack.fundedKey({ maxPerPeriodUsd: 1 })]);
   expect((await key.call(`${api.url}/paid`)).status).toBe(200);
+  const { randomnessSender } = stack.base.network.contracts;
+  const request = encodeFunctionData({ abi: randomnessAbi, functionName: "requestRandomness", args: [0] });
+  const hash = await stack.base.rpc("eth_sendUnsignedTransaction", {
+    from: key.address,
+    to: randomnessSender,
+    data: request,
+    value: toHex(parseEther("0.01")),
+  });
+  await stack.base.client.waitForTransactionReceipt({ hash });
   await stack.expectAuditToPass();
+  await stack.base.rpc("anvil_setBalance", randomnessSender, "0x1");
 
   const db = new pg.Client({ connectionString: stack.instance.config.databaseUrl });
   await db.connect();
