@@ -71,10 +71,15 @@ async function askForShare(
   const answer = await askMember(peer, "/sign", request);
   if (answer?.status === 425) return "early";
   const signed = signedSchema.safeParse(answer?.json).data;
-  // Anything that the member did not sign for this request and epoch could come from someone in between.
+  // Anything that the member did not sign for this request and key could come from someone in between.
   if (!signed || !isSignedBy(peer.identity, "share", signed)) return "silent";
   const said = shareSchema.safeParse(parseJson(signed.body)).data;
-  if (said?.request !== requestKey(request) || said.epoch !== group.epoch) return "silent";
+  if (
+    said?.request !== requestKey(request) ||
+    said.epoch !== group.epoch ||
+    said.publicKey !== group.commitments[0]
+  )
+    return "silent";
 
   try {
     const [share, key] = [g1FromHex(said.share), group.shareKeys[position]];

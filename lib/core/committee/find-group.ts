@@ -4,10 +4,9 @@ import type { G2 } from "@/lib/protocol/bls/points";
 import { shareKey } from "@/lib/protocol/bls/threshold";
 import type { Db } from "../db/connect";
 import { ApiError, RETRY_SOON } from "../http/errors";
-import { askMember } from "./ask-member";
-import { type Certificate, certificateSchema, type Group, isCertified, isCurrent } from "./group";
+import { findCertificate } from "./find-certificate";
+import { type Certificate, type Group, isCurrent } from "./group";
 import type { Purpose, Roster } from "./roster";
-import { statusSchema } from "./sign-request";
 import { committeeGroups } from "./tables";
 
 export class CommitteeUnavailableError extends ApiError {
@@ -57,15 +56,5 @@ export async function findGroup(db: Db, roster: Roster, purpose: Purpose): Promi
 }
 
 export function fetchCertificate(roster: Roster, purpose: Purpose): Promise<Certificate | undefined> {
-  const offers = roster.members.map(async (member) => {
-    const { certificates } = statusSchema.parse((await askMember(member, "/status"))?.json);
-    const found = certificates
-      .flatMap((entry) => certificateSchema.safeParse(entry).data ?? [])
-      .find(
-        (entry) => entry.group.purpose === purpose && isCurrent(entry.group, roster) && isCertified(entry),
-      );
-    if (!found) throw new Error("This member has no such certificate.");
-    return found;
-  });
-  return Promise.any(offers).catch(() => undefined);
+  return findCertificate(roster.members, (group) => group.purpose === purpose && isCurrent(group, roster));
 }

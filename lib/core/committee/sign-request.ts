@@ -29,7 +29,12 @@ export function requestKey(request: SignRequest): string {
 }
 
 /** A member's answer, which it signs with its identity, so that a wrong share is evidence against it and nobody else. */
-export const shareSchema = z.object({ request: z.string(), epoch: z.int(), share: z.string().max(200) });
+export const shareSchema = z.object({
+  request: z.string(),
+  epoch: z.int(),
+  publicKey: z.string(),
+  share: z.string().max(200),
+});
 
 export const statusSchema = z.object({
   certificates: z.array(z.unknown()).max(100),

@@ -78,10 +78,10 @@ function checkPayable(
 ): Pick<Api, "network" | "merchantWallet"> {
   const rail = requireRail(core, api.network);
   const embargoed = api.endpoints.findIndex(embargoTime);
-  if (embargoed >= 0 && !core.committee) {
+  if (embargoed >= 0 && !(core.committee && rail.network.contracts.blocklockSender)) {
     throw invalidRequest({
       path: `endpoints.${embargoed}.embargoUntil`,
-      message: "this instance runs no committee to seal to",
+      message: `this instance has no timelock on ${rail.network.name}`,
     });
   }
   for (const [i, { price }] of api.endpoints.entries()) {

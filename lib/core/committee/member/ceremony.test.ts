@@ -12,7 +12,7 @@ import { askMember } from "../ask-member";
 import { isCertified } from "../group";
 import { signAs } from "../identity";
 import { makeDeal, openDeal } from "./deal";
-import { ensureIdentity, readIdentity, readKeyFile } from "./folder";
+import { ensureIdentity, readIdentity, readKeyFile, writeKeyFile } from "./folder";
 import { joinDeals } from "./join-deals";
 import { startMember } from "./member";
 import { askProgress } from "./peers";
@@ -100,7 +100,7 @@ test("members make one key each for every purpose, across a restart, and none of
 test("a stranger, or a peer with another roster, learns nothing of a ceremony", async () => {
   await start(first(), a);
   const plan = planFor(first(), "blocklock");
-  expect(await askProgress(readIdentity(b.folder), plan, a.peer)).toHaveProperty("certificate");
+  await expect.poll(() => askProgress(readIdentity(b.folder), plan, a.peer)).toHaveProperty("certificate");
   expect(await askProgress(readIdentity(d.folder), plan, a.peer)).toEqual({});
   expect(
     await askProgress(readIdentity(b.folder), planFor({ ...first(), threshold: 1 }, "blocklock"), a.peer),
@@ -157,4 +157,25 @@ test("a hand-over changes the members and the threshold, keeps the public key, a
     version: 1,
     active: { certificate: held(d).certificate },
   });
+});
+
+test("a share whose certificate went missing is not lost when the roster changes again", async () => {
+  // As if b and c had acknowledged the last hand-over, and only others had seen it end.
+  for (const member of [b, c]) {
+    for (const purpose of ["blocklock", "randomness"]) {
+      const { certificate, share } = held(member, purpose);
+      writeKeyFile(member.folder, purpose, {
+        version: 1,
+        ceremony: { id: planFor(second(), purpose).id, accepted: { group: certificate.group, share } },
+      });
+    }
+  }
+  await start(
+    { epoch: 3, threshold: 2, members: peers(b, c), handOver: { dealers: peers(d, b, c), publicKeys } },
+    d,
+    b,
+    c,
+  );
+  await finished(3, b, c);
+  expect(keyFrom([1, held(b).share], [2, held(c).share])).toBe(publicKeys.blocklock);
 });

@@ -6,6 +6,9 @@ import type { Settings } from "./folder";
 
 const REQUESTED_AT = Buffer.from(keccak_256(Buffer.from("requestedAt(uint256)"))).toString("hex", 0, 4);
 
+/** EVM code that returns `block.number`. */
+const RETURN_BLOCK_NUMBER = "0x4360005260206000f3";
+
 /** One member's own view of one chain. */
 export type Witness = {
   chainId: number;
@@ -32,6 +35,13 @@ export function createWitness({
     ]);
     if (Number(served) !== chainId)
       throw new ChainUnavailableError(network, `it serves chain ${Number(served)}`);
+    // On some rollups contracts see the parent chain's height, and a height that is ahead for them is long past for the node.
+    const seenByContracts = await rpc({
+      method: "eth_call",
+      params: [{ data: RETURN_BLOCK_NUMBER }, "latest"],
+    });
+    if (Number(seenByContracts) < Number(head))
+      throw new ChainUnavailableError(network, "its contracts count blocks differently");
     return Number(head);
   };
 

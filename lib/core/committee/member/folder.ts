@@ -28,6 +28,8 @@ const settingsSchema = z.strictObject({
 /** `member.json`: what the member's own operator has decided. */
 export type Settings = z.output<typeof settingsSchema>;
 
+const acceptedSchema = z.object({ group: groupSchema, share: secretHex });
+
 const keyFileSchema = z.object({
   version: z.literal(1),
   /** The key in use. `share` is missing once this member has handed it on and left. */
@@ -37,9 +39,11 @@ const keyFileSchema = z.object({
     .object({
       id: z.string(),
       deal: signedSchema.optional(),
-      accepted: z.object({ group: groupSchema, share: secretHex }).optional(),
+      accepted: acceptedSchema.optional(),
     })
     .optional(),
+  /** Shares acknowledged under earlier rosters. Others may have finished those ceremonies, so they stay until a later one ends. */
+  unconfirmed: z.array(acceptedSchema).optional(),
 });
 
 /** `<purpose>.json`: this member's share of one key. */

@@ -1,3 +1,4 @@
+import { findCertificate } from "../find-certificate";
 import { type Certificate, certificateSchema, groupText, isCertified, isCurrent } from "../group";
 import { type IdentityKey, isSignedBy, signAs } from "../identity";
 import type { Peer } from "../roster";
@@ -19,6 +20,10 @@ export type KeyHolder = {
 export function createKeyHolder(folder: string, key: IdentityKey, plan: Plan): KeyHolder {
   let file = readKeyFile(folder, plan.purpose);
   const dealt = new Map<string, Dealt>();
+  const everyone = [
+    ...plan.members,
+    ...plan.dealers.filter((dealer) => !plan.members.some(({ identity }) => identity === dealer.identity)),
+  ];
   const includesUs = (peers: Peer[]): boolean => peers.some(({ identity }) => identity === key.identity);
   const ceremony = (): NonNullable<KeyFile["ceremony"]> =>
     file.ceremony?.id === plan.id ? file.ceremony : { id: plan.id };
@@ -46,9 +51,27 @@ export function createKeyHolder(folder: string, key: IdentityKey, plan: Plan): K
     return awaited();
   };
 
+  /** Sets aside a share acknowledged under another roster, and takes it into use if any peer shows that its ceremony ended. */
+  const recoverEarlier = async (): Promise<void> => {
+    const stale = file.ceremony?.id === plan.id ? undefined : file.ceremony?.accepted;
+    if (stale) save({ ceremony: undefined, unconfirmed: [...(file.unconfirmed ?? []), stale] });
+    const newer =
+      file.unconfirmed?.filter(({ group }) => group.epoch > (file.active?.certificate.group.epoch ?? 0)) ??
+      [];
+    for (const { group, share } of newer) {
+      const certificate = await findCertificate(
+        everyone,
+        (candidate) => groupText(candidate) === groupText(group),
+      );
+      if (certificate) save({ active: { certificate, share } });
+    }
+  };
+
   const advance = async (): Promise<string | null> => {
     const held = file.active?.certificate.group;
     if (held && isCurrent(held, plan)) return null;
+    refuseLoss(plan, file);
+    await recoverEarlier();
     refuseLoss(plan, file);
     if (includesUs(plan.dealers) && !ceremony().deal)
       save({ ceremony: { ...ceremony(), deal: makeDeal(key, plan, file.active) } });
@@ -61,13 +84,13 @@ export function createKeyHolder(folder: string, key: IdentityKey, plan: Plan): K
       dealt.clear();
     }
 
-    const certificate = certify(plan, await Promise.all(plan.members.map(ask)));
+    const certificate = certify(plan, await Promise.all(everyone.map(ask)));
     if (Array.isArray(certificate)) return `waiting for ${urls(certificate)} to acknowledge`;
     const { accepted } = ceremony();
     if (accepted && groupText(accepted.group) !== groupText(certificate.group))
       throw new CeremonyError("The members certified another key than ours.");
     // Only now, with every new member holding its share, are the old share and the deal erased.
-    save({ active: { certificate, share: accepted?.share }, ceremony: undefined });
+    save({ active: { certificate, share: accepted?.share }, ceremony: undefined, unconfirmed: undefined });
     return null;
   };
 
@@ -92,7 +115,7 @@ function refuseLoss(plan: Plan, { active, ceremony }: KeyFile): void {
   }
 }
 
-/** The certificate, once every member has signed the same group, or else the members who have not signed. */
+/** `answers` starts with the members', in order. Gives the certificate, once every member has signed the same group, or else the members who have not signed. */
 function certify(plan: Plan, answers: Progress[]): Certificate | Peer[] {
   const fits = ({ group }: Certificate): boolean =>
     group.purpose === plan.purpose &&

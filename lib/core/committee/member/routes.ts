@@ -55,12 +55,13 @@ async function signShare({ key, holders, witnesses }: Member, body: unknown): Pr
   if (!active?.share)
     return refuse(503, "no_share", `This member holds no share of the ${request.purpose} key.`);
   const share = g1ToHex(sign(BigInt(`0x${active.share}`), messageOf(request)));
+  const { epoch, commitments } = active.certificate.group;
   return [
     200,
     signAs(
       key,
       "share",
-      JSON.stringify({ request: requestKey(request), epoch: active.certificate.group.epoch, share }),
+      JSON.stringify({ request: requestKey(request), epoch, publicKey: commitments[0], share }),
     ),
   ];
 }
