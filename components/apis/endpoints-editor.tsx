@@ -1,10 +1,11 @@
-import { Plus, Trash2 } from "lucide-react";
+import { Hourglass, Plus, Trash2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { Button, IconButton } from "@/components/ui/button";
 import { MoneyField } from "@/components/ui/money-field";
 import { SelectField } from "@/components/ui/select-field";
 import { TextField } from "@/components/ui/text-field";
 import type { FieldErrors } from "@/components/ui/use-form";
+import { EmbargoField } from "./embargo-field";
 import { endpointDraft, type EndpointDraft } from "./endpoint-draft";
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "ANY"].map((value) => ({
@@ -74,13 +75,28 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
             value={route.settle ?? ""}
             onChange={(settle) => edit(index, { settle: settle || undefined })}
           />
-          <IconButton
-            icon={Trash2}
-            label={`Remove route ${index + 1}`}
-            disabled={value.length === 1}
-            onClick={() => onChange(value.filter((other) => other !== route))}
-            className="mt-6 md:not-group-first:mt-0"
-          />
+          <div className="mt-6 flex md:not-group-first:mt-0">
+            <IconButton
+              icon={Hourglass}
+              label={`Embargo route ${index + 1}`}
+              aria-pressed={route.embargoUntil !== undefined}
+              onClick={() => edit(index, { embargoUntil: route.embargoUntil === undefined ? "" : undefined })}
+              className="aria-pressed:bg-accent-soft aria-pressed:text-accent"
+            />
+            <IconButton
+              icon={Trash2}
+              label={`Remove route ${index + 1}`}
+              disabled={value.length === 1}
+              onClick={() => onChange(value.filter((other) => other !== route))}
+            />
+          </div>
+          {route.embargoUntil !== undefined && (
+            <EmbargoField
+              value={route.embargoUntil}
+              onChange={(embargoUntil) => edit(index, { embargoUntil })}
+              error={errors[`endpoints.${index}.embargoUntil`]}
+            />
+          )}
         </fieldset>
       ))}
       <div className="flex flex-wrap items-center gap-x-4 gap-y-2">
@@ -89,7 +105,8 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
         </Button>
         <p className="min-w-0 grow basis-64 text-xs text-muted">
           A path takes <code>:name</code> and a trailing <code>*</code>. A price of 0 is free. Charging after
-          the origin answers spares the buyer a failed call; charging before suits work with side effects.
+          the origin answers spares the buyer a failed call; charging before suits work with side effects. The
+          hourglass sells a route’s answers sealed until a set time.
         </p>
       </div>
     </div>

@@ -7,6 +7,8 @@ const POINTS = {
     "A payment goes from the buyer to the seller’s own wallet. Meterlock never holds it.",
   "Traffic passes through":
     "Whoever runs this server can read proxied requests, their answers and your secret origin headers.",
+  "A committee is its operators":
+    "Enough members together can open a sealed file early. If one operator runs them all, you trust that operator.",
   "Nothing is audited": "Neither the server nor its contracts have had a security audit.",
 };
 

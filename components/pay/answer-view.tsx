@@ -1,12 +1,20 @@
 import { Download, Square } from "lucide-react";
+import dynamic from "next/dynamic";
 import type { ReactNode } from "react";
 import { HttpStatusBadge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { CodeBlock } from "@/components/ui/code-line";
 import { Notice } from "@/components/ui/notice";
+import { SkeletonRows } from "@/components/ui/skeleton";
 import { fileName, mediaType } from "./content-kind";
 import { ContentView } from "./content-view";
+import { embargoOf } from "./paywall-call";
 import type { Answer } from "./read-answer";
+
+// Pairings are a lot of code, and few answers need them.
+const SealedAnswer = dynamic(async () => (await import("./sealed-answer")).SealedAnswer, {
+  loading: () => <SkeletonRows />,
+});
 
 type AnswerViewProps = { answer: Answer; path: string; showHeaders?: boolean };
 
@@ -22,6 +30,7 @@ function download({ chunks, headers }: Answer, path: string): void {
 export function AnswerView({ answer, path, showHeaders }: AnswerViewProps): ReactNode {
   const { status, headers, progress, size } = answer;
   const location = headers.get("x-meterlock-location");
+  const sealed = progress === "whole" && size > 0 && embargoOf(headers) !== undefined;
   const headerLines = [...headers].map(([name, value]) => `${name}: ${value}`);
   return (
     <div className="flex min-w-0 flex-col gap-3">
@@ -36,13 +45,15 @@ export function AnswerView({ answer, path, showHeaders }: AnswerViewProps): Reac
             Stop
           </Button>
         )}
-        <Button size="sm" icon={Download} disabled={size === 0} onClick={() => download(answer, path)}>
-          Download
-        </Button>
+        {!sealed && (
+          <Button size="sm" icon={Download} disabled={size === 0} onClick={() => download(answer, path)}>
+            Download
+          </Button>
+        )}
       </div>
       {progress === "cut" && <Notice tone="warning">The answer was cut short. This is what arrived.</Notice>}
       {location && <Redirect location={location} path={path} />}
-      <ContentView answer={answer} />
+      {sealed ? <SealedAnswer answer={answer} path={path} /> : <ContentView answer={answer} />}
       {showHeaders && (
         <details className="text-[13px]">
           <summary className="mb-2 cursor-pointer rounded-xs font-medium">Headers</summary>

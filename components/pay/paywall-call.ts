@@ -16,3 +16,8 @@ export function callPaywall(call: PaywallCall, signal: AbortSignal, payment?: st
 export function ownError(response: Response): string | null {
   return response.headers.get("x-meterlock-error");
 }
+
+/** When an offer's or an answer's content opens, if it is sealed. */
+export function embargoOf(headers: Headers): string | undefined {
+  return headers.get("x-meterlock-embargo-until") ?? undefined;
+}

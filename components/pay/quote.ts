@@ -6,7 +6,7 @@ import { toUsd } from "@/lib/protocol/money";
 import { decodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import type { Offer } from "@/lib/protocol/x402/offer";
 import type { RequirementsV2 } from "@/lib/protocol/x402/requirements";
-import type { PaywallCall } from "./paywall-call";
+import { embargoOf, type PaywallCall } from "./paywall-call";
 
 /** The paywall strips an origin's offer header, so an offer has the one shape that Meterlock writes. */
 type OwnOffer = Offer & {
@@ -22,6 +22,8 @@ export type Quote = {
   token: Token;
   amount: string;
   payTo: Address;
+  /** The ISO time until which the answer is sealed. */
+  embargoUntil?: string;
 };
 
 /** `null` for an answer that asks for no payment. */
@@ -34,7 +36,15 @@ export function readQuote(response: Response, call: PaywallCall, networks: Netwo
   const token = network?.tokens.find(({ address }) => isAddressEqual(address, getAddress(asset)));
   if (!network || !token)
     throw new Error(`The price is in a token on ${id} that this page does not know. Reload the page.`);
-  return { call, offer, network, token, amount, payTo: getAddress(payTo) };
+  return {
+    call,
+    offer,
+    network,
+    token,
+    amount,
+    payTo: getAddress(payTo),
+    embargoUntil: embargoOf(response.headers),
+  };
 }
 
 export function priceOf({ amount, token }: Quote): string {
