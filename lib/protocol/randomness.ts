@@ -15,7 +15,7 @@ export function randomnessPoint(chainId: number, requestId: bigint): G1 {
 
 /** A key has one signature for each message, so nobody can choose among values. */
 export function randomnessFrom(signature: Hex): Hex {
-  return `0x${bytesToHex(keccak_256(hexToBytes(signature.slice(2))))}`;
+  return `0x${bytesToHex(keccak_256(hexToBytes(signature.replace(/^0x/, ""))))}`;
 }
 
 export type RandomnessProof = { chainId: number; requestId: bigint; signature: Hex; randomness: Hex };
@@ -25,6 +25,7 @@ export function verifyRandomness(
   publicKey: G2,
   { chainId, requestId, signature, randomness }: RandomnessProof,
 ): boolean {
+  if (requestId < 0n || requestId >= 2n ** 256n) return false;
   try {
     return (
       verify(g1FromHex(signature), randomnessPoint(chainId, requestId), publicKey) &&

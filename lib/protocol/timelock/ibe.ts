@@ -15,6 +15,9 @@ export type Lock = { chainId: number; publicKey: G2; condition: Condition };
 export const MAX_MESSAGE_BYTES = 256;
 const SIGMA_BYTES = 32;
 
+type Lines = ReturnType<typeof bn254.utils.calcPairingPrecomputes>;
+const knownLines = new WeakMap<G2, Lines>();
+
 export class CiphertextError extends Error {
   override readonly name = "CiphertextError";
 }
@@ -74,8 +77,17 @@ function tag(hash: "H2" | "H3" | "H4", chainId: number): string {
 }
 
 function maskFrom(chainId: number, g1: G1, g2: G2): Uint8Array {
-  const shared = bn254.fields.Fp12.toBytes(bn254.pairing(requireValid(g1), requireValid(g2)));
+  const { x, y } = requireValid(g1).toAffine();
+  const { Fp12 } = bn254.fields;
+  const shared = Fp12.toBytes(Fp12.finalExponentiate(bn254.millerLoopBatch([[linesOf(g2), x, y]])));
   return expand_message_xmd(shared, tag("H2", chainId), SIGMA_BYTES, keccak_256);
+}
+
+/** The part of a pairing that depends on G2 alone. A public key is used again and again, so it is kept. */
+function linesOf(g2: G2): Lines {
+  const lines = knownLines.get(g2) ?? bn254.utils.calcPairingPrecomputes(requireValid(g2));
+  knownLines.set(g2, lines);
+  return lines;
 }
 
 /** Blocklock reduces by the coordinate field's order first. */

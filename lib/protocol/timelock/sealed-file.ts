@@ -55,8 +55,8 @@ export async function openFile(file: Blob, key: string): Promise<Bytes> {
   try {
     const fileKey =
       sealedTo.scheme === "tlock"
-        ? unwrapTlock(sealedTo, key)
-        : decrypt(sealedTo.chainId, sealedTo.ciphertext, g1FromHex(key));
+        ? unwrapTlock(sealedTo, key.trim())
+        : decrypt(sealedTo.chainId, sealedTo.ciphertext, g1FromHex(key.trim()));
     const decrypter = new Decrypter();
     decrypter.addIdentity({ unwrapFileKey: () => fileKey });
     await (await decrypter.decrypt(await binary(file))).pipeTo(new WritableStream());

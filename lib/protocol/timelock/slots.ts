@@ -1,7 +1,7 @@
 import { chacha20poly1305 } from "@noble/ciphers/chacha.js";
 import { bytesToNumberBE, numberToBytesBE } from "@noble/curves/utils.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import type { G1, G2 } from "../bls/points";
+import { type G1, type G2, InvalidPointError } from "../bls/points";
 import { randomSecretKey } from "../bls/signature";
 import { combineSecret, InvalidSharesError, type Share, splitSecret } from "../bls/threshold";
 import { type Ciphertext, CiphertextError, decrypt, encrypt } from "./ibe";
@@ -83,7 +83,7 @@ export function openFromSlots(
     try {
       shares.push({ index: i + 1, value: bytesToNumberBE(decrypt(chainId, share, secret)) });
     } catch (error) {
-      if (!(error instanceof CiphertextError)) throw error;
+      if (!(error instanceof CiphertextError || error instanceof InvalidPointError)) throw error;
     }
   }
   if (shares.length < threshold)

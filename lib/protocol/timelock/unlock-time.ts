@@ -9,6 +9,8 @@ const DATE = /^(\d{4}-\d{2}-\d{2})(?:[t ](\d{2}:\d{2}(?::\d{2}(?:\.\d+)?)?))?\s*
 
 /** Reads `2030-01-31T12:00Z`, `2030-01-31 13:00 +01:00` or a duration such as `1h 30m`. The time must have a zone and lie ahead. */
 export function parseUnlockTime(input: string, now: Date = new Date()): Date {
+  if (/\d\s*M(?![a-zA-Z])/.test(input))
+    throw new InvalidTimeError("M could mean minutes or months. Write min, or count in days or weeks.");
   const text = input.trim().toLowerCase();
   const time =
     text !== "" && text.replace(DURATION_PART, "") === "" ? afterDuration(text, now) : parseDate(text);

@@ -39,7 +39,11 @@ export async function seal(
 }
 
 /** Seals to drand's quicknet in the tlock format. It makes no request. */
-export function sealToDrand(until: Date, plaintext: Bytes | Blob, options?: SealOptions): Promise<Bytes> {
+export async function sealToDrand(
+  until: Date,
+  plaintext: Bytes | Blob,
+  options?: SealOptions,
+): Promise<Bytes> {
   return sealFile({ drand: QUICKNET, round: roundAt(QUICKNET, requireFuture(until)) }, plaintext, options);
 }
 
@@ -59,7 +63,7 @@ export async function fetchFileKey(
     }
     return (
       await getJson<{ signature: string }>(
-        `${drandUrl}/${sealedTo.chainHash}/public/${sealedTo.round}`,
+        `${drandUrl.replace(/\/$/, "")}/${sealedTo.chainHash}/public/${sealedTo.round}`,
         signal,
       )
     ).signature;
