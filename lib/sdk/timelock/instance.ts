@@ -1,6 +1,7 @@
 import type { Hex } from "viem";
 import type { CommitteeKeyView } from "@/lib/features/requests/views";
 import { g1FromHex, g2FromHex } from "@/lib/protocol/bls/evm";
+import { InvalidPointError } from "@/lib/protocol/bls/points";
 import { verify } from "@/lib/protocol/bls/signature";
 import { type Condition, conditionPoint, isMet } from "@/lib/protocol/timelock/condition";
 import type { Lock } from "@/lib/protocol/timelock/ibe";
@@ -12,7 +13,7 @@ export type Instance = { url: string; network: string; publicKey?: string };
 /** A block height or a date. */
 export type Until = bigint | Date;
 
-/** `code` is the instance's own, such as `too_early` or `committee_unavailable`, or else `wrong_key` or `unreachable`. */
+/** `code` is the instance's own, such as `too_early` or `committee_unavailable`, or else `wrong_key`, `unreachable`, `reverted` or `unknown_request`. */
 export class TimelockError extends Error {
   override readonly name = "TimelockError";
   readonly code: string;
@@ -28,6 +29,7 @@ export async function getJson<T>(url: string, signal?: AbortSignal): Promise<T> 
   const body = (await response?.json().catch(() => undefined)) as
     { error?: string; message?: string } | undefined;
   if (response?.ok && body) return body as T;
+  signal?.throwIfAborted();
   const status = response?.status === 425 ? "too_early" : "unreachable";
   throw new TimelockError(
     body?.error ?? status,
@@ -67,7 +69,11 @@ export async function getKey(instance: Instance, condition: Condition, signal?: 
   const path = `${condition.kind === "height" ? "keys" : "times"}/${condition.value}`;
   const { signature } = await getJson<{ signature: Hex }>(`${routeOf(instance)}/${path}`, signal);
   const { chainId, publicKeyHex } = await getCommitteeKey(instance, signal);
-  if (verify(g1FromHex(signature), conditionPoint(chainId, condition), g2FromHex(publicKeyHex)))
-    return signature;
+  try {
+    if (verify(g1FromHex(String(signature)), conditionPoint(chainId, condition), g2FromHex(publicKeyHex)))
+      return signature;
+  } catch (error) {
+    if (!(error instanceof InvalidPointError)) throw error;
+  }
   throw new TimelockError("wrong_key", "The instance answered with a key that is not the committee's.");
 }
