@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import type { ReadableStream as NodeStream } from "node:stream/web";
+import { ReadableStream as NodeStream } from "node:stream/web";
 import { Encrypter } from "age-encryption";
 import type { Core } from "@/lib/core/core";
 import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
@@ -24,7 +24,14 @@ export async function findEmbargo(core: Core, api: Api, endpoint: Endpoint): Pro
   if (!until) return undefined;
   const { committee, chain } = requireCommittee(core, api.network);
   const condition = { kind: "time", value: BigInt(Math.ceil(until.getTime() / 1000)) } as const;
-  return { until, lock: { chainId: chain.network.chainId, publicKey: (await committee.group("blocklock")).publicKey, condition } };
+  return {
+    until,
+    lock: {
+      chainId: chain.network.chainId,
+      publicKey: (await committee.group("blocklock")).publicKey,
+      condition,
+    },
+  };
 }
 
 /** Asks for the whole, plain answer. Ranges and conditions would let a buyer learn about it from the status alone. */
@@ -35,14 +42,18 @@ export function withoutProbes(headers: HeaderMap): HeaderMap {
 
 /** Streams the answer as an age file sealed to the embargo's time. None of the origin's headers but its type go with it. */
 export async function sealAnswer(answer: Upstream, { until, lock }: Embargo): Promise<Upstream> {
-  if (answer.status >= 400) return answer;
+  if (answer.status >= 400) return withheldError(answer);
   if (answer.status >= 300) {
     discard(answer);
     throw new UpstreamError("broken", "redirected, which an embargoed route cannot pass on");
   }
   const encrypter = new Encrypter();
   encrypter.addRecipient(blocklockRecipient(lock));
-  const sealed = await encrypter.encrypt(Readable.toWeb(answer.body) as ReadableStream<Uint8Array>);
+  const sealed = await encrypter.encrypt(NodeStream.from(answer.body) as ReadableStream<Uint8Array>);
+  const body = Readable.fromWeb(sealed as NodeStream).on("error", () => {});
+  // The cipher's streams pass on a break or a hang-up only when they are next read, which may be after the charge, or never.
+  answer.body.on("error", (error) => body.destroy(error));
+  body.on("close", () => discard(answer));
   const headers = {
     "content-type": "application/octet-stream",
     "content-disposition": 'attachment; filename="answer.age"',
@@ -51,5 +62,17 @@ export async function sealAnswer(answer: Upstream, { until, lock }: Embargo): Pr
     "x-meterlock-sealed-type": answer.headers["content-type"],
     "x-meterlock-sealed-encoding": answer.headers["content-encoding"],
   };
-  return { status: 200, headers, body: Readable.fromWeb(sealed as NodeStream).on("error", () => {}) };
+  return { status: 200, headers, body };
+}
+
+/** An error is free and is not sealed, and its text or headers may tell what the answer would have been. */
+function withheldError(answer: Upstream): Upstream {
+  discard(answer);
+  const { status } = answer;
+  const message = `The API's origin answered ${status}. What it said is withheld while the route is under embargo.`;
+  return {
+    status,
+    headers: { "content-type": "application/json", "retry-after": answer.headers["retry-after"] },
+    body: Readable.from([Buffer.from(JSON.stringify({ error: "origin_error", message }))]),
+  };
 }

@@ -71,3 +71,25 @@ test("an unlisted path is a 404 and an unlisted method a 405", () => {
   );
   expect(() => priceOf("TRACE", "/other")).toThrow(expect.objectContaining({ status: 405 }));
 });
+
+const [soon, later] = [new Date("2030-01-01T00:00Z"), new Date("2031-01-01T00:00Z")];
+const embargoed = [
+  ["ANY", "/*", 9n, null],
+  ["GET", "/report", 1n, soon],
+  ["GET", "/REPORT/", 0n, later],
+  ["GET", "/files/*", 0n, soon],
+  ["GET", "/files/index", 0n, null],
+].map(([method, path, price, embargoUntil]) => ({ method, path, price, embargoUntil }));
+
+test.each([
+  ["GET", "/other", null],
+  ["GET", "/report", later],
+  ["GET", "/Report;v=1", later],
+  ["HEAD", "/report", later],
+  ["GET", "/FILES/a", soon],
+  ["GET", "/files", soon],
+  ["GET", "/files/index", null],
+  ["GET", "/files/INDEX", soon],
+])("%s %s is under embargo until %s", (method, path, until) => {
+  expect(matchEndpoint(embargoed, method, readRequestPath(path).segments).embargoUntil).toEqual(until);
+});
