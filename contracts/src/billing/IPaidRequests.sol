@@ -23,7 +23,8 @@ interface IPaidRequests is ISubscription {
     function retryCallback(uint256 requestId) external;
 
     /// @notice Pays the requester what a directly funded request did not use.
-    /// A request that is still unanswered 30 days after it was made, though due, gives back everything, to its subscription if it has one.
+    /// A request that is still unanswered 30 days after it was made, and 86,400 blocks or seconds after its
+    /// condition was met, gives back everything, to its subscription if it has one.
     function claimChange(uint256 requestId, address to) external returns (uint256 amount);
 
     /// @notice The most that a request can cost at this transaction's gas price.

@@ -18,7 +18,8 @@ abstract contract PaidRequests is IPaidRequests, Subscriptions, UUPSUpgradeable 
         InFlight,
         Delivered,
         CallbackFailed,
-        Unopenable
+        Unopenable,
+        Delivering
     }
 
     struct Request {
@@ -47,6 +48,8 @@ abstract contract PaidRequests is IPaidRequests, Subscriptions, UUPSUpgradeable 
 
     uint32 public constant MAX_CALLBACK_GAS = 2_500_000;
     uint256 public constant ABANDONED_AFTER = 30 days;
+    /// @dev In the condition's own unit, blocks or seconds. Without it, a long lock's fee could be taken back just before its answer.
+    uint256 private constant OVERDUE_BY = 86_400;
     /// @dev The most that an answer costs beside its callback, and the part of that which it cannot measure.
     uint256 private constant ANSWER_GAS = 400_000;
     uint256 private constant UNMEASURED_GAS = 45_000;
@@ -89,8 +92,9 @@ abstract contract PaidRequests is IPaidRequests, Subscriptions, UUPSUpgradeable 
         Request storage request = requests[requestId];
         if (msg.sender != request.requester) revert NotRequester();
         // solhint-disable-next-line not-rely-on-time
-        bool abandoned = block.timestamp >= request.timestamp + ABANDONED_AFTER && _isDue(requestId);
-        if (request.state == State.InFlight && !abandoned) revert NothingToClaim();
+        bool old = block.timestamp >= request.timestamp + ABANDONED_AFTER;
+        bool stillOwed = request.state == State.InFlight && !(old && _isDue(requestId, OVERDUE_BY));
+        if (stillOwed || request.state == State.Delivering) revert NothingToClaim();
         if (request.reserved) _releaseReserve(request);
         amount = request.escrow;
         request.escrow = 0;
@@ -171,15 +175,15 @@ abstract contract PaidRequests is IPaidRequests, Subscriptions, UUPSUpgradeable 
     function _deliver(uint256 requestId, bytes memory callbackData) internal returns (bool delivered) {
         Request storage request = requests[requestId];
         (address requester, uint256 gasLimit) = (request.requester, request.callbackGasLimit);
-        request.state = State.Delivered;
-        if (requester.code.length == 0) return true;
+        // The answer is not charged yet, so the callback must not be able to claim the escrow as change.
+        request.state = State.Delivering;
         // A call keeps a 64th of the gas back, and whoever sends the answer must not be able to starve the callback.
         if (gasleft() < gasLimit + gasLimit / 63 + 10_000) revert NotEnoughGasForCallback();
         // solhint-disable-next-line no-inline-assembly
         assembly ("memory-safe") {
             delivered := call(gasLimit, requester, 0, add(callbackData, 32), mload(callbackData), 0, 0)
         }
-        if (!delivered) request.state = State.CallbackFailed;
+        request.state = delivered ? State.Delivered : State.CallbackFailed;
     }
 
     /// @dev The operator is paid for its own gas, from the escrow and never beyond it. An answer sent by anyone else is free.
@@ -200,7 +204,7 @@ abstract contract PaidRequests is IPaidRequests, Subscriptions, UUPSUpgradeable 
 
     function _callbackData(uint256 requestId) internal view virtual returns (bytes memory);
     function _emitDelivered(uint256 requestId) internal virtual;
-    function _isDue(uint256 requestId) internal view virtual returns (bool);
+    function _isDue(uint256 requestId, uint256 margin) internal view virtual returns (bool);
 
     function _releaseReserve(Request storage request) private {
         _release(request.subId, request.escrow);

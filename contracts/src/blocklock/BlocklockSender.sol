@@ -54,9 +54,8 @@ contract BlocklockSender is IBlocklockSender, PaidRequests {
     function fulfill(uint256 requestId, bytes calldata signature, bytes32 key) external {
         uint256 gasAtStart = gasleft();
         (Lock storage lock, BLS.PointG1 memory signed) = _answer(requestId, signature);
-        (bytes memory condition, TypesLib.Ciphertext memory ciphertext) =
-            (_condition(lock), _ciphertext(lock));
-        BLS.PointG1 memory message = BlocklockCipher.conditionPoint(condition);
+        TypesLib.Ciphertext memory ciphertext = _ciphertext(lock);
+        BLS.PointG1 memory message = BlocklockCipher.conditionPoint(_condition(lock));
         if (!BlocklockCipher.opensAndVerifies(ciphertext, key, signed, message, publicKey())) {
             if (BLS.verify(signed, message, publicKey())) revert WrongKey();
             revert InvalidSignature();
@@ -65,7 +64,7 @@ contract BlocklockSender is IBlocklockSender, PaidRequests {
         _checked(ciphertext, key).tstore(true);
 
         if (_deliver(requestId, _callbackData(requestId))) {
-            emit BlocklockCallbackSuccess(requestId, condition, ciphertext, abi.encode(key));
+            _emitDelivered(requestId);
         } else {
             emit BlocklockCallbackFailed(requestId);
         }
@@ -100,7 +99,7 @@ contract BlocklockSender is IBlocklockSender, PaidRequests {
     function getRequest(uint256 requestId) external view returns (TypesLib.BlocklockRequest memory) {
         (Request storage request, Lock storage lock) = (requests[requestId], _locks[requestId]);
         if (request.state == State.None) revert UnknownRequest();
-        bool hasKey = request.state == State.Delivered || request.state == State.CallbackFailed;
+        bool hasKey = request.state != State.InFlight && request.state != State.Unopenable;
         return TypesLib.BlocklockRequest({
             subId: request.subId,
             directFundingFeePaid: request.subId == 0 ? request.escrow : 0,
@@ -143,10 +142,10 @@ contract BlocklockSender is IBlocklockSender, PaidRequests {
         emit BlocklockCallbackSuccess(requestId, _condition(lock), _ciphertext(lock), abi.encode(lock.key));
     }
 
-    function _isDue(uint256 requestId) internal view override returns (bool) {
+    function _isDue(uint256 requestId, uint256 margin) internal view override returns (bool) {
         Lock storage lock = _locks[requestId];
         // solhint-disable-next-line not-rely-on-time
-        return (lock.kind == "B" ? block.number : block.timestamp) >= lock.value;
+        return (lock.kind == "B" ? block.number : block.timestamp) >= lock.value + margin;
     }
 
     function _lock(uint256 requestId, bytes memory condition, TypesLib.Ciphertext memory ciphertext)
@@ -159,7 +158,7 @@ contract BlocklockSender is IBlocklockSender, PaidRequests {
         lock.kind = condition[0];
         lock.value = (uint248(uint256(bytes32(condition))) << 8) | uint8(condition[32]);
         // The key of a condition that is met is, or is about to be, public.
-        if (_isDue(requestId)) revert ConditionAlreadyMet();
+        if (_isDue(requestId, 0)) revert ConditionAlreadyMet();
         (lock.u, lock.v, lock.w) = (ciphertext.u, bytes32(ciphertext.v), ciphertext.w);
         // solhint-disable-next-line not-rely-on-time
         emit BlocklockRequested(requestId, condition, ciphertext, msg.sender, block.timestamp);
@@ -173,7 +172,7 @@ contract BlocklockSender is IBlocklockSender, PaidRequests {
     {
         if (msg.sender != operator) revert NotOperator();
         if (!isInFlight(requestId)) revert NotInFlight();
-        if (!_isDue(requestId)) revert ConditionNotMet();
+        if (!_isDue(requestId, 0)) revert ConditionNotMet();
         (lock, signed) = (_locks[requestId], BLS.decodeG1(signature));
         lock.signature = BLS.compress(signed);
     }

@@ -92,7 +92,7 @@ contract RandomnessSender is IRandomnessSender, PaidRequests {
         emit RandomnessCallbackSuccess(requestId, keccak256(signature), signature);
     }
 
-    function _isDue(uint256) internal pure override returns (bool) {
+    function _isDue(uint256, uint256) internal pure override returns (bool) {
         return true;
     }
 
