@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { BLS_CHECKS } from "./bls";
 import type { Check } from "./check";
+import { startSolidityChecks } from "./solidity";
 import { TLOCK_CHECKS } from "./tlock";
 
 const CHECKS: Record<string, Check> = { ...BLS_CHECKS, ...TLOCK_CHECKS };
@@ -13,15 +14,13 @@ if (!folder) {
 }
 
 const directory = resolve(process.env.INIT_CWD ?? ".", folder);
-let [passed, failed] = [0, 0];
-for (const name of readdirSync(directory)
+const names = readdirSync(directory)
   .filter((file) => file.endsWith(".json"))
-  .toSorted()) {
-  const check = CHECKS[name];
-  if (!check) {
-    console.log(`-     ${name}: not a format that Meterlock implements`);
-    continue;
-  }
+  .toSorted();
+const solidity = await startSolidityChecks();
+let [passed, failed] = [0, 0];
+
+async function runFile(name: string, label: string, check: Check): Promise<void> {
   const file = JSON.parse(readFileSync(join(directory, name), "utf8"));
   const failures: string[] = [];
   for (const [i, vector] of file.cases.entries()) {
@@ -34,12 +33,23 @@ for (const name of readdirSync(directory)
   const good = file.cases.length - failures.length;
   console.log(
     [
-      `${failures.length > 0 ? "FAIL" : "ok  "}  ${name}: ${good} of ${file.cases.length}`,
+      `${failures.length > 0 ? "FAIL" : "ok  "}  ${label}: ${good} of ${file.cases.length}`,
       ...failures.slice(0, 5),
     ].join("\n"),
   );
   passed += good;
   failed += failures.length;
+}
+
+try {
+  for (const name of names) {
+    const [check, inSolidity] = [CHECKS[name], solidity.checks[name]];
+    if (check) await runFile(name, name, check);
+    else console.log(`-     ${name}: not a format that Meterlock implements`);
+    if (inSolidity) await runFile(name, `${name}, in Solidity`, inSolidity);
+  }
+} finally {
+  await solidity.stop();
 }
 console.log(`conformance: ${passed} passed, ${failed} failed`);
 process.exit(failed > 0 || passed === 0 ? 1 : 0);
