@@ -19,6 +19,7 @@ import { billingAbi } from "@/lib/protocol/billing-abi";
 import { blocklockAbi, ciphertextFromStruct, ciphertextToStruct } from "@/lib/protocol/timelock/abi";
 import { type Condition, decodeCondition, encodeCondition } from "@/lib/protocol/timelock/condition";
 import { decryptWithKey, encrypt, type Lock } from "@/lib/protocol/timelock/ibe";
+import { explainRevert } from "./explain-revert";
 import { TimelockError } from "./instance";
 
 const senderAbi = [...blocklockAbi, ...billingAbi] as const;
@@ -56,7 +57,7 @@ export async function requestBlocklock(
       ciphertextToStruct(encrypt(lock, message)),
     ],
     value: subId === 0n ? price : 0n,
-  });
+  }).catch(explainRevert);
   const { logs } = await waitForTransactionReceipt(wallet, { hash: transaction });
   const [requested] = parseEventLogs({ abi: blocklockAbi, eventName: "BlocklockRequested", logs });
   if (!requested)
@@ -83,7 +84,7 @@ export async function getRequestStatus(
     abi: senderAbi,
     functionName: "getRequest",
     args: [requestId],
-  });
+  }).catch(explainRevert);
   const state = decryptionKey !== "0x" ? "open" : signature === "0x" ? "sealed" : "unopenable";
   return { condition: decodeCondition(condition), requester: callback, state };
 }
@@ -95,7 +96,7 @@ export async function decryptWithId(client: Client, sender: Address, requestId: 
     abi: senderAbi,
     functionName: "getRequest",
     args: [requestId],
-  });
+  }).catch(explainRevert);
   if (signature === "0x") throw new TimelockError("too_early", `Request ${requestId} has no key yet.`);
   if (decryptionKey === "0x")
     throw new TimelockError(
