@@ -11,6 +11,7 @@ import { EmptyState } from "@/components/ui/states";
 import { Tabs } from "@/components/ui/tabs";
 import { AgentKeysTab } from "./agent-keys-tab";
 import { AuditLogTab } from "./audit-log-tab";
+import { CommitteeTab } from "./committee-tab";
 import { JobsTab } from "./jobs-tab";
 import { RelayersTab } from "./relayers-tab";
 import { SwitchesTab } from "./switches-tab";
@@ -42,6 +43,7 @@ export function AdminPage(): ReactNode {
           { value: "agents", label: "Agents", content: <AgentKeysTab /> },
           { value: "switches", label: "Switches", content: <SwitchesTab /> },
           { value: "relayers", label: "Relayers", content: <RelayersTab /> },
+          { value: "committee", label: "Committee", content: <CommitteeTab /> },
           { value: "jobs", label: "Jobs", content: <JobsTab /> },
           { value: "audit", label: "Audit log", content: <AuditLogTab /> },
         ]}

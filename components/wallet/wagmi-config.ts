@@ -11,7 +11,7 @@ export const DEMO_WALLET_ID = "meterlock-demo";
 export const LEGACY_WALLET_ID = "injected";
 
 /** Built from the instance's own list: viem's chain definitions would call public hosts. */
-function toChain(network: NetworkView): Chain {
+export function toChain(network: NetworkView): Chain {
   return defineChain({
     id: network.chainId,
     name: network.local ? `${network.label} (local)` : network.label,

@@ -1,0 +1,3 @@
+export { RandomnessPage as default } from "@/components/randomness/randomness-page";
+
+export const metadata = { title: "Randomness" };

@@ -1,0 +1,3 @@
+export { AuctionPage as default } from "@/components/auction/auction-page";
+
+export const metadata = { title: "Auction" };

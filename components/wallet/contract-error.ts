@@ -1,0 +1,44 @@
+import { isHex, toFunctionSelector, type Hex } from "viem";
+import { describeWalletError } from "./wallet-error";
+
+const REVERTS = {
+  "FeeTooLow(uint256)": "The price has risen since it was quoted. Close this and start again.",
+  "ConditionAlreadyMet()":
+    "The chain has reached that block or time, so its key is public. Choose a later one.",
+  "UnknownRequest()": "There is no such request on this network.",
+  "NothingToRetry()": "This request has no failed callback to retry.",
+  "FailedCall()": "The receiving contract refused the call.",
+  "NothingToClaim()": "This request has not been answered, so it has no change yet.",
+  "NotRequester()": "Only the account that made the request can claim its change.",
+  "NotPlayer()": "Only the account that rolled can claim the change.",
+  "InsufficientBalance()": "The subscription does not hold enough. Fund it first.",
+  "InvalidConsumer(uint256,address)": "That address is not a consumer of the subscription.",
+  "InvalidSubscription()": "There is no such subscription. It may have been cancelled.",
+  "MustBeSubOwner(address)": "Only the subscription’s owner can do this.",
+  "TooManyConsumers()": "The subscription has as many consumers as it can have. Remove one first.",
+  "PendingRequestExists()":
+    "A request of this subscription is still waiting. You can withdraw its balance meanwhile.",
+  "FailedToSendNative()": "The recipient refused the money.",
+  "BiddingClosed()": "The auction’s end block has passed.",
+  "BiddingStillOpen()": "Bidding has not ended yet.",
+  "TooManyBids()": "This auction takes no more bids.",
+  "DepositBelowReserve()": "The deposit does not cover the reserve.",
+  "NotSettled()": "The auction has to be settled first.",
+  "NothingToWithdraw()": "This account has nothing to withdraw here.",
+};
+
+const BY_SELECTOR = new Map<string, string>(
+  Object.entries(REVERTS).map(([signature, sentence]) => [toFunctionSelector(signature), sentence]),
+);
+
+/** Nodes and wallets nest what a contract reverted with at different depths. */
+function revertData(error: unknown): Hex | undefined {
+  if (typeof error !== "object" || error === null) return isHex(error) ? error : undefined;
+  const { data, raw, cause } = error as Record<string, unknown>;
+  return revertData(raw) ?? revertData(data) ?? revertData(cause);
+}
+
+/** A plain sentence for a contract's refusal, or else for the wallet's or the node's error. */
+export function describeContractError(error: Error): string {
+  return BY_SELECTOR.get(revertData(error)?.slice(0, 10) ?? "") ?? describeWalletError(error);
+}

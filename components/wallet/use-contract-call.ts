@@ -1,0 +1,78 @@
+import { useMutation, useQuery, useQueryClient, type UseQueryResult } from "@tanstack/react-query";
+import { useState } from "react";
+import type { Hex } from "viem";
+import { useConfig } from "wagmi";
+import { sendTransaction } from "wagmi/actions";
+import { ACCOUNT_QUERIES } from "@/components/api/use-resource";
+import { awaitCall, savedCall, tryCall, type CallOutcome, type ContractCall } from "./contract-call";
+import { describeContractError } from "./contract-error";
+import { switchNetwork } from "./switch-network";
+import { whileAccountIs } from "./while-account-is";
+
+export type CallFlow = {
+  step: "review" | "switching" | "confirming" | "sent";
+  problem: string | null;
+  transaction: Hex | undefined;
+  outcome: UseQueryResult<CallOutcome>;
+  send: () => void;
+};
+
+const INTERRUPTED =
+  "Your wallet was still asking when you left. If you confirmed there, this is on its way: check the wallet’s activity before you send again.";
+
+/** Takes a reviewed call through the wallet and onto the chain. One that was already sent is only awaited. */
+export function useContractCall(call: ContractCall): CallFlow {
+  const config = useConfig();
+  const queries = useQueryClient();
+  const { contract, from, data } = call;
+  const [interrupted] = useState(() => savedCall.read()?.data === data && !call.transaction);
+  const [prompt, setPrompt] = useState<"switching" | "confirming">("switching");
+  const [transaction, setTransaction] = useState(call.transaction);
+
+  // It outlives the wait for the prompt, because a wallet may still send after its account has changed.
+  async function sendAndRemember(): Promise<void> {
+    savedCall.save(call);
+    const request = { account: from, chainId: contract.network.chainId, to: contract.address, data };
+    const hash = await sendTransaction(config, { ...request, value: BigInt(call.wei) }).catch(
+      (error: unknown) => {
+        if (!savedCall.read()?.transaction) savedCall.clear();
+        throw error;
+      },
+    );
+    savedCall.save({ ...call, transaction: hash });
+    setTransaction(hash);
+  }
+
+  const sending = useMutation({
+    async mutationFn(): Promise<void> {
+      setPrompt("switching");
+      await whileAccountIs(config, from, switchNetwork(config, contract.network));
+      await tryCall(config, call);
+      setPrompt("confirming");
+      await whileAccountIs(config, from, sendAndRemember());
+    },
+  });
+
+  const outcome = useQuery({
+    queryKey: ["contract-call", transaction],
+    enabled: transaction !== undefined,
+    staleTime: Infinity,
+    gcTime: 0,
+    async queryFn(): Promise<CallOutcome> {
+      if (!transaction) throw new Error("Nothing was sent.");
+      const result = await awaitCall(config, call, transaction);
+      if (savedCall.read()?.transaction === transaction) savedCall.clear();
+      void queries.invalidateQueries({ queryKey: [ACCOUNT_QUERIES] });
+      return result;
+    },
+  });
+
+  const leftOver = interrupted && sending.isIdle ? INTERRUPTED : null;
+  return {
+    step: transaction ? "sent" : sending.isPending ? prompt : "review",
+    problem: sending.error ? describeContractError(sending.error) : leftOver,
+    transaction,
+    outcome,
+    send: () => sending.mutate(),
+  };
+}
