@@ -13,7 +13,11 @@ contract BlsHarness {
         return HashToCurve.mapToG1(u);
     }
 
-    function hashToG1(bytes memory message, string memory tag) external view returns (BLS.PointG1 memory) {
+    function hashToG1(bytes calldata message, string calldata tag)
+        external
+        view
+        returns (BLS.PointG1 memory)
+    {
         return HashToCurve.hashToG1(message, bytes(tag));
     }
 
@@ -21,7 +25,7 @@ contract BlsHarness {
         return HashToCurve.digestToG1Karak(digest);
     }
 
-    function subtractMultiple(BLS.PointG1 memory a, BLS.PointG1 memory b, uint256 times)
+    function subtractMultiple(BLS.PointG1 calldata a, BLS.PointG1 calldata b, uint256 times)
         external
         view
         returns (BLS.PointG1 memory)
@@ -29,11 +33,11 @@ contract BlsHarness {
         return BLS.add(a, BLS.negate(BLS.multiply(b, times)));
     }
 
-    function throughOneWord(BLS.PointG1 memory point) external view returns (BLS.PointG1 memory) {
+    function throughOneWord(BLS.PointG1 calldata point) external view returns (BLS.PointG1 memory) {
         return BLS.decompress(BLS.compress(point));
     }
 
-    function verify(BLS.PointG1 memory signature, BLS.PointG1 memory message, BLS.PointG2 memory key)
+    function verify(BLS.PointG1 calldata signature, BLS.PointG1 calldata message, BLS.PointG2 calldata key)
         external
         view
         returns (bool)
@@ -42,19 +46,19 @@ contract BlsHarness {
     }
 
     function verifyWithPair(
-        BLS.PointG1 memory signature,
-        BLS.PointG1 memory message,
-        BLS.PointG1 memory keyG1,
-        BLS.PointG2 memory keyG2
+        BLS.PointG1 calldata signature,
+        BLS.PointG1 calldata message,
+        BLS.PointG1 calldata keyG1,
+        BLS.PointG2 calldata keyG2
     ) external view returns (bool) {
         return BLS.verifyWithPair(signature, message, keyG1, keyG2);
     }
 
-    function conditionPoint(bytes memory condition) external view returns (BLS.PointG1 memory) {
+    function conditionPoint(bytes calldata condition) external view returns (BLS.PointG1 memory) {
         return BlocklockCipher.conditionPoint(condition);
     }
 
-    function open(TypesLib.Ciphertext memory ciphertext, bytes32 key)
+    function open(TypesLib.Ciphertext calldata ciphertext, bytes32 key)
         external
         view
         returns (bool opens, bytes memory message)
@@ -62,7 +66,7 @@ contract BlsHarness {
         return (BlocklockCipher.opens(ciphertext, key), BlocklockCipher.unmask(ciphertext, key));
     }
 
-    function verifyRandomness(address sender, bytes memory signature, uint256 requestId)
+    function verifyRandomness(address sender, bytes calldata signature, uint256 requestId)
         external
         view
         returns (bool)
