@@ -3,6 +3,7 @@ import { Chain } from "../harness/chain";
 import { startInstance } from "../harness/instance";
 import type { Payer } from "../harness/payer";
 import { activityAtScale } from "./activity-at-scale";
+import { committeeGas } from "./committee-gas";
 import { concurrentSettles } from "./concurrent-settles";
 import { gasPerPayment } from "./gas-per-payment";
 import { describeMachine, formatTable } from "./report";
@@ -13,6 +14,7 @@ import { verifyRate } from "./verify-rate";
 const SCENARIOS: Record<string, Scenario> = {
   verify: verifyRate,
   gas: gasPerPayment,
+  "committee-gas": committeeGas,
   settle: concurrentSettles,
   activity: activityAtScale,
 };
