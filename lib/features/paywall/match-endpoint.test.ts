@@ -86,6 +86,7 @@ test.each([
   ["GET", "/report", later],
   ["GET", "/Report;v=1", later],
   ["HEAD", "/report", later],
+  ["POST", "/report", later],
   ["GET", "/FILES/a", soon],
   ["GET", "/files", soon],
   ["GET", "/files/index", null],

@@ -15,7 +15,13 @@ export function matchEndpoint(endpoints: Endpoint[], method: string, segments: s
   const loose = loosely(segments);
   const possible = endpoints
     .filter((other) => (other.price > best.price || other.embargoUntil) && bySpecificity(other, best) <= 0)
-    .filter((other) => takes(other, method) || (method === "HEAD" && other.method === "GET"))
+    // An origin may ignore the method, so a catch-all must not get round an embargo.
+    .filter(
+      (other) =>
+        takes(other, method) ||
+        (best.method === "ANY" && other.embargoUntil) ||
+        (method === "HEAD" && other.method === "GET"),
+    )
     .filter((other) => [loose, [...loose, ""]].some((spelling) => fits(loosely(patternOf(other)), spelling)));
   const dearest = possible.reduce((most, other) => (other.price > most.price ? other : most), best);
   const embargoes = possible.flatMap(({ embargoUntil }) => embargoUntil?.getTime() ?? []);
