@@ -5,10 +5,12 @@ import type { Payer } from "../harness/payer";
 import { activityAtScale } from "./activity-at-scale";
 import { committeeGas } from "./committee-gas";
 import { concurrentSettles } from "./concurrent-settles";
+import { fileMemory } from "./file-memory";
 import { gasPerPayment } from "./gas-per-payment";
 import { describeMachine, formatTable } from "./report";
 import type { Row, Scenario } from "./scenario";
 import { startReference } from "./start-reference";
+import { timelockSpeed } from "./timelock-speed";
 import { verifyRate } from "./verify-rate";
 
 const SCENARIOS: Record<string, Scenario> = {
@@ -17,6 +19,8 @@ const SCENARIOS: Record<string, Scenario> = {
   "committee-gas": committeeGas,
   settle: concurrentSettles,
   activity: activityAtScale,
+  timelock: timelockSpeed,
+  file: fileMemory,
 };
 const PAYERS = 1000;
 const FUNDED_AT_ONCE = 200;
@@ -46,7 +50,9 @@ try {
   const facilitators = { meterlock: `${instance.url}/facilitator`, reference: reference.url };
 
   const chosen = Object.entries(SCENARIOS).filter(([name]) => names.length === 0 || names.includes(name));
-  const paysOnChain = chosen.some(([, scenario]) => scenario !== activityAtScale);
+  const paysOnChain = chosen.some(
+    ([, scenario]) => ![activityAtScale, timelockSpeed, fileMemory].includes(scenario),
+  );
   const payers = paysOnChain ? await fundPayers(chain) : [];
 
   const rows: Row[] = [];
