@@ -1,4 +1,5 @@
 import { armor } from "@/lib/protocol/timelock/armor";
+import { requireFuture } from "@/lib/protocol/timelock/unlock-time";
 import { seal, sealToDrand } from "@/lib/sdk/timelock/files";
 import { readUntil, type SealDraft } from "./seal-draft";
 import { MAX_LINK_BYTES, shareLink } from "./share-link";
@@ -25,6 +26,8 @@ export async function sealContent(
   const file = new File([await new Response(stream).blob()], `${source.name}.age`, {
     type: "application/octet-stream",
   });
+  // Sealing a large file can outlast a short duration.
+  if (opens instanceof Date) requireFuture(opens);
   return {
     file,
     opens,

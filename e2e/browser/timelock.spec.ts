@@ -204,3 +204,17 @@ test("an embargo survives a save, and its answer is bought sealed and opens by i
   await checkPage(page, "an embargoed answer");
   await expect(openedText(page)).toHaveText(GOODS);
 });
+
+test("a time that passes while the sealing runs is refused", async ({ page }) => {
+  await page.goto("/dashboard/timelock");
+  await page.getByLabel("Message", { exact: true }).fill("too slow");
+  // Each request for the committee's key takes an hour, by the page's clock.
+  let now = Date.now();
+  await page.route("**/v1/timelock/*", async (route) => {
+    await page.clock.setFixedTime((now += 3_600_000));
+    await route.continue();
+  });
+  await button(page, "Seal").click();
+  await expect(alert(page)).toContainText("already public");
+  await page.unrouteAll({ behavior: "wait" });
+});
