@@ -51,7 +51,7 @@ try {
 
   const chosen = Object.entries(SCENARIOS).filter(([name]) => names.length === 0 || names.includes(name));
   const paysOnChain = chosen.some(
-    ([, scenario]) => ![activityAtScale, timelockSpeed, fileMemory].includes(scenario),
+    ([, scenario]) => ![activityAtScale, committeeGas, timelockSpeed, fileMemory].includes(scenario),
   );
   const payers = paysOnChain ? await fundPayers(chain) : [];
 
