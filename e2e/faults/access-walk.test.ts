@@ -23,6 +23,12 @@ const PUBLIC = [
   "POST /agent-keys/consent/initiate",
   "GET /agent-keys/consent/status/{token}",
   "POST /agent-keys/consent/retrieve",
+  "GET /v1/timelock/{network}",
+  "GET /v1/timelock/{network}/keys/{height}",
+  "GET /v1/timelock/{network}/times/{time}",
+  "GET /v1/timelock/{network}/requests",
+  "GET /v1/randomness/{network}",
+  "GET /v1/randomness/{network}/requests",
   // The local mode only.
   "POST /v1/faucet",
   "GET /v1/demo",
@@ -74,6 +80,10 @@ const shared = () => ({
   "/agent-keys/consent/{token}": [victim.consentToken],
   "/agent-keys/consent/status/{token}": [victim.consentToken],
   "/v1/admin/jobs/{id}": ["1"],
+  "/v1/timelock/{network}": ["base-sepolia"],
+  "/v1/timelock/{network}/keys/{height}": ["1"],
+  "/v1/timelock/{network}/times/{time}": ["1"],
+  "/v1/randomness/{network}": ["base-sepolia"],
 });
 
 /** Every way to fill a path. An outer parameter also takes the caller's own value, to reach for the victim's under it. */
