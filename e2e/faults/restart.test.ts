@@ -62,7 +62,7 @@ async function expectWholeBooks({ api, key, served, transfers, lifeSeconds }) {
   expect(await stack.base.balanceOf(key.address)).toBe(5_000_000n - BigInt(paid) * CENT);
   expect((await key.balance()).totalBalance).toBe((500 - paid) / 100);
 
-  const usage = (await send(`${stack.url}/metered/usage?limit=100`, { headers: key.headers })).json;
+  const usage = (await send(`${stack.url}/metered/usage?limit=1000`, { headers: key.headers })).json;
   expect(usage.spentUsd).toBe(paid / 100);
   const spent = usage.logs.filter(({ payment }) => payment === "spent");
   expect(spent.map(({ transaction }) => transaction).toSorted()).toEqual(onChain.toSorted());
