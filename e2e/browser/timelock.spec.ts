@@ -79,7 +79,9 @@ test("a file is sealed to a block, refused early, then opened byte for byte", as
   await expect(page.getByText(`Block ${height}`, { exact: true })).toBeVisible();
   await button(page, "Try to open it now").click();
   await expect(alert(page)).toContainText("Too early");
-  await expect(button(page, SAVE_OPENED)).toBeVisible({ timeout: 60_000 });
+  // Tests that pause the shared chain leave its blocks slower, so the wait is mined away.
+  await chain.client.request({ method: "anvil_mine", params: [60, 0] });
+  await expect(button(page, SAVE_OPENED)).toBeVisible({ timeout: 90_000 });
   const opened = await download(page, SAVE_OPENED);
   expect(opened.name).toBe("plan.bin");
   expect(opened.buffer.equals(buffer)).toBe(true);
