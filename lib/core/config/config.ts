@@ -1,13 +1,21 @@
 import type { Address, Hex } from "viem";
 
-/** A dollar-pegged token that the operator accepts. Only tokens listed here are ever paid or counted. */
+export const TOKEN_SIGNATURES = ["eip3009", "eip2612"] as const;
+export type TokenSignature = (typeof TOKEN_SIGNATURES)[number];
+
+/** A token that the operator accepts. Only tokens listed here are ever paid or counted. */
 export type TokenConfig = {
   symbol: string;
   address: Address;
   decimals: number;
   /** The token's EIP-712 domain. */
   domain: { name: string; version: string };
+  /** How a payment in it can be signed. Permits also need the network's `permitCollector`. */
+  signatures: TokenSignature[];
 };
+
+/** A token that is not a dollar. `usdPrice` is a fixed rate, for a solver that has no other source of prices. */
+export type FloatingToken = TokenConfig & { usdPrice?: string };
 
 export type NetworkConfig = {
   /** CAIP-2, such as `eip155:84532`. */
@@ -23,8 +31,9 @@ export type NetworkConfig = {
   blockTimeMs: number;
   /** Blocks that must follow a block before its logs are believed. */
   confirmations: number;
-  /** The first token is the one that prices are charged in. */
+  /** Each is counted as a dollar. Prices are charged in the first, unless the seller names another. */
   tokens: [TokenConfig, ...TokenConfig[]];
+  floatingTokens: FloatingToken[];
   contracts: Record<string, Address>;
 };
 
@@ -40,8 +49,13 @@ export type Config = {
   masterKeys: Hex[];
   relayerKey: Hex;
   networks: NetworkConfig[];
-  /** The committee's roster. Without one there is no timelock or randomness. */
+  /** The committee's roster. Without one there are no swaps, timelock or randomness. */
   rosterFile: string | null;
+  bridge: {
+    feeBps: number;
+    /** How long a bridged payment waits for a solver before it is refunded. */
+    waitMs: number;
+  };
   egress: {
     /** Non-public ranges, in CIDR form, that users' URLs may reach. */
     allowedRanges: string[];
@@ -58,3 +72,7 @@ export type Config = {
   /** Present in the local mode only. */
   local: { demoKey: Hex; demoApiUrl: string } | null;
 };
+
+export function allTokens({ tokens, floatingTokens }: NetworkConfig): TokenConfig[] {
+  return [...tokens, ...floatingTokens];
+}

@@ -17,6 +17,8 @@ export type Environment = {
   trustedProxies: string[];
   requestsPerSecond: number | undefined;
   settleWaitMs: number;
+  bridgeFeeBps: number;
+  bridgeWaitMs: number | undefined;
   logLevel: string;
 };
 
@@ -39,15 +41,24 @@ const variables = z.object({
   METERLOCK_TRUSTED_PROXIES: ranges,
   METERLOCK_RATE_LIMIT: z.coerce.number("expected requests per second").int().min(1).optional(),
   METERLOCK_SETTLE_WAIT: z.coerce.number("expected seconds").min(0.5).max(300).default(45),
+  METERLOCK_BRIDGE_FEE_BPS: z.coerce.number("expected basis points").int().min(1).max(5000).default(100),
+  METERLOCK_BRIDGE_WAIT: z.coerce.number("expected seconds").min(1).max(86_400).optional(),
   METERLOCK_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
 });
 
-export function readEnvironment(source: Record<string, string | undefined>): Environment {
-  const parsed = variables.safeParse(Object.fromEntries(Object.entries(source).filter(([, value]) => value)));
+export type Variables = Record<string, string | undefined>;
+
+/** An empty variable counts as unset. */
+export function parseVariables<T>(schema: z.ZodType<T>, source: Variables): T {
+  const parsed = schema.safeParse(Object.fromEntries(Object.entries(source).filter(([, value]) => value)));
   if (!parsed.success) {
     throw new ConfigError(parsed.error.issues.map((i) => `${String(i.path[0])}: ${i.message}`).join("\n"));
   }
-  const env = parsed.data;
+  return parsed.data;
+}
+
+export function readEnvironment(source: Variables): Environment {
+  const env = parseVariables(variables, source);
   return {
     port: env.PORT,
     origin: new URL(env.METERLOCK_ORIGIN ?? `http://localhost:${env.PORT}`).origin,
@@ -61,6 +72,8 @@ export function readEnvironment(source: Record<string, string | undefined>): Env
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
     requestsPerSecond: env.METERLOCK_RATE_LIMIT,
     settleWaitMs: Math.round(env.METERLOCK_SETTLE_WAIT * 1000),
+    bridgeFeeBps: env.METERLOCK_BRIDGE_FEE_BPS,
+    bridgeWaitMs: env.METERLOCK_BRIDGE_WAIT && Math.round(env.METERLOCK_BRIDGE_WAIT * 1000),
     logLevel: env.METERLOCK_LOG_LEVEL,
   };
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { privateKeyToAddress } from "viem/accounts";
-import type { Config, NetworkConfig } from "./config";
+import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
+import type { Config, FloatingToken, NetworkConfig, TokenConfig } from "./config";
 import type { Environment } from "./environment";
 import type { LocalSecrets } from "./local-secrets";
 
@@ -36,7 +37,29 @@ export const COMMITTEE_CONTRACTS = {
   randomnessSender: "0x0402000000000000000000000000000000000002",
   sealedBidAuction: "0x0402000000000000000000000000000000000003",
   dice: "0x0402000000000000000000000000000000000004",
+  router: "0x0402000000000000000000000000000000000005",
+  bridge: "0x0402000000000000000000000000000000000006",
+  hookExecutor: "0x0402000000000000000000000000000000000007",
 } as const;
+
+export const PERMIT_COLLECTOR = "0x0402000000000000000000000000000000000008";
+
+const RUSD: TokenConfig = {
+  symbol: "RUSD",
+  address: "0x0402000000000000000000000000000000000011",
+  decimals: 18,
+  domain: { name: "Test RUSD", version: "1" },
+  signatures: ["eip2612"],
+};
+
+const GEM: FloatingToken = {
+  symbol: "GEM",
+  address: "0x0402000000000000000000000000000000000012",
+  decimals: 18,
+  domain: { name: "Test Gem", version: "1" },
+  signatures: ["eip2612"],
+  usdPrice: "0.25",
+};
 
 export type LocalPorts = {
   web: number;
@@ -75,9 +98,23 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       blockTimeMs: env.blockTimeMs,
       confirmations: 0,
       tokens: [
-        { symbol: "USDC", address: chain.usdc, decimals: 6, domain: { name: chain.usdcName, version: "2" } },
+        {
+          symbol: "USDC",
+          address: chain.usdc,
+          decimals: 6,
+          domain: { name: chain.usdcName, version: "2" },
+          signatures: ["eip3009", "eip2612"],
+        },
+        RUSD,
       ],
-      contracts: { multicall3: MULTICALL3, ...REGISTRIES, ...(env.committee && COMMITTEE_CONTRACTS) },
+      floatingTokens: [GEM],
+      contracts: {
+        multicall3: MULTICALL3,
+        permit2: PERMIT2,
+        permitCollector: PERMIT_COLLECTOR,
+        ...REGISTRIES,
+        ...(env.committee && COMMITTEE_CONTRACTS),
+      },
     };
   });
   return {
@@ -90,6 +127,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     relayerKey: secrets.relayerKey,
     networks,
     rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
+    bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? Math.max(30_000, 10 * env.blockTimeMs) },
     egress: {
       allowedRanges: ["127.0.0.0/8", "::1/128", ...env.allowedRanges],
       closedPorts: [Number(new URL(databaseUrl).port || 5432), ...ports.chains, ...ports.committee],

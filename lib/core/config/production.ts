@@ -1,9 +1,10 @@
 import { dirname, resolve } from "node:path";
 import { getAddress, type Hex, isAddress } from "viem";
 import { z } from "zod";
-import type { Config } from "./config";
+import { InvalidAmountError, parseUsd } from "@/lib/protocol/money";
+import { type Config, TOKEN_SIGNATURES } from "./config";
 import { ConfigError } from "./config-error";
-import type { Environment } from "./environment";
+import type { Environment, Variables } from "./environment";
 import { MULTICALL3 } from "./local";
 import { key32 } from "./local-secrets";
 import { readJsonFile, readTextFile } from "./read-file";
@@ -19,7 +20,17 @@ const token = z.strictObject({
   address,
   decimals: z.int().min(0).max(18),
   domain: z.strictObject({ name: z.string(), version: z.string() }),
+  signatures: z.array(z.enum(TOKEN_SIGNATURES)).default(["eip3009"]),
 });
+
+export const usdText = z.string().refine((text) => {
+  try {
+    return parseUsd(text) > 0n;
+  } catch (error) {
+    if (error instanceof InvalidAmountError) return false;
+    throw error;
+  }
+}, 'expected dollars above 0, such as "0.25"');
 
 const network = z
   .strictObject({
@@ -31,6 +42,7 @@ const network = z
     blockTimeMs: z.int().positive(),
     confirmations: z.int().min(0),
     tokens: z.tuple([token], token),
+    floatingTokens: z.array(token.extend({ usdPrice: usdText.optional() })).default([]),
     contracts: z.record(z.string(), address).default({}),
   })
   .transform((entry) => ({
@@ -42,8 +54,6 @@ const network = z
   }));
 
 const configFile = z.strictObject({ networks: z.array(network).min(1), rosterFile: z.string().optional() });
-
-type Variables = Record<string, string | undefined>;
 
 export function productionConfig(env: Environment, path: string, source: Variables): Config {
   if (!env.databaseUrl) throw new ConfigError("DATABASE_URL is required with METERLOCK_CONFIG.");
@@ -58,6 +68,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     relayerKey: readKeys(source, "METERLOCK_RELAYER_KEY")[0],
     networks,
     rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null,
+    bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? 600_000 },
     egress: {
       allowedRanges: env.allowedRanges,
       closedPorts: [Number(new URL(env.databaseUrl).port || 5432)],
@@ -71,7 +82,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
 }
 
 /** Keys come from the variable `name`, or from the file that `name_FILE` points at. */
-function readKeys(source: Variables, name: string): [Hex, ...Hex[]] {
+export function readKeys(source: Variables, name: string): [Hex, ...Hex[]] {
   const file = source[`${name}_FILE`];
   const text = source[name] || (file && readTextFile(file));
   if (!text) throw new ConfigError(`${name} or ${name}_FILE is required with METERLOCK_CONFIG.`);

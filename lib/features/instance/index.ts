@@ -1,11 +1,11 @@
-import type { NetworkConfig } from "@/lib/core/config/config";
+import type { NetworkConfig, TokenConfig } from "@/lib/core/config/config";
 import type { Feature } from "@/lib/core/feature";
 import { json } from "@/lib/core/http/message";
 import { openApiDocument } from "@/lib/core/http/openapi";
 import { anyone, type Route, route } from "@/lib/core/http/route";
 import { isStopped } from "@/lib/core/switches/switches";
 import { checkHealth } from "./health";
-import type { InstanceView, NetworkView } from "./views";
+import type { InstanceView, NetworkView, TokenView } from "./views";
 
 /** The routes that describe an instance. `otherRoutes` go into its OpenAPI document. */
 export function instance(otherRoutes: Route[]): Feature {
@@ -50,16 +50,12 @@ export function instance(otherRoutes: Route[]): Feature {
   return { routes };
 }
 
-export function toNetworkView({
-  id,
-  name,
-  label,
-  chainId,
-  local,
-  publicRpcUrl,
-  tokens,
-  contracts,
-}: NetworkConfig): NetworkView {
-  const listed = tokens.map(({ symbol, address, decimals }) => ({ symbol, address, decimals }));
-  return { id, name, label, chainId, local, rpcUrl: publicRpcUrl, tokens: listed, contracts };
+export function toNetworkView(network: NetworkConfig): NetworkView {
+  const { id, name, label, chainId, local, publicRpcUrl, contracts } = network;
+  const [tokens, floatingTokens] = [network.tokens.map(toTokenView), network.floatingTokens.map(toTokenView)];
+  return { id, name, label, chainId, local, rpcUrl: publicRpcUrl, tokens, floatingTokens, contracts };
+}
+
+function toTokenView({ symbol, address, decimals, signatures }: TokenConfig): TokenView {
+  return { symbol, address, decimals, signatures };
 }

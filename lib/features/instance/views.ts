@@ -1,4 +1,13 @@
 import type { Address } from "viem";
+import type { TokenSignature } from "@/lib/core/config/config";
+
+export type TokenView = {
+  symbol: string;
+  address: Address;
+  decimals: number;
+  /** How a payment in it can be signed. */
+  signatures: TokenSignature[];
+};
 
 export type NetworkView = {
   id: string;
@@ -7,7 +16,10 @@ export type NetworkView = {
   chainId: number;
   local: boolean;
   rpcUrl: string | null;
-  tokens: { symbol: string; address: Address; decimals: number }[];
+  /** Each is counted as a dollar. */
+  tokens: TokenView[];
+  /** These can be swapped and can pay, at a solver's price. Metered keys do not spend them. */
+  floatingTokens: TokenView[];
   contracts: Record<string, Address>;
 };
 

@@ -1,0 +1,90 @@
+import { parseAbi } from "viem";
+
+const HOOK = "struct Hook { address target; bytes callData; uint256 gasLimit; }";
+
+/** The router's swaps. The one-amount call is left out, so that `requestCrossChainSwap` has one meaning here. */
+export const routerAbi = parseAbi([
+  HOOK,
+  "struct Terms { address sender; address recipient; address tokenIn; address tokenOut; uint256 amountOut; uint256 srcChainId; uint256 dstChainId; uint256 nonce; }",
+  "struct Standing { uint8 state; uint64 dstChainId; uint8 outcome; address solver; }",
+  "struct Request { address sender; address recipient; address tokenIn; address tokenOut; uint256 amountIn; uint256 amountOut; uint256 srcChainId; uint256 dstChainId; uint256 verificationFee; uint256 solverFee; uint256 nonce; bool executed; uint256 requestedAt; Hook[] preHooks; Hook[] postHooks; }",
+  "struct Receipt { bytes32 requestId; uint256 srcChainId; uint256 dstChainId; address tokenIn; address tokenOut; bool fulfilled; address solver; address recipient; uint256 amountOut; uint256 fulfilledAt; }",
+  "struct Permit2Request { address requester; address tokenIn; address tokenOut; uint256 amountIn; uint256 amountOut; uint256 solverFee; uint256 dstChainId; address recipient; uint256 permitNonce; uint256 permitDeadline; bytes signature; Hook[] preHooks; Hook[] postHooks; }",
+  "function requestCrossChainSwap(address tokenIn, address tokenOut, uint256 amountIn, uint256 amountOut, uint256 solverFee, uint256 dstChainId, address recipient) returns (bytes32 requestId)",
+  "function requestCrossChainSwapWithHooks(address tokenIn, address tokenOut, uint256 amountIn, uint256 amountOut, uint256 solverFee, uint256 dstChainId, address recipient, Hook[] preHooks, Hook[] postHooks) returns (bytes32 requestId)",
+  "function requestCrossChainSwapPermit2(Permit2Request params) returns (bytes32 requestId)",
+  "function updateSolverFeesIfUnfulfilled(bytes32 requestId, uint256 newFee)",
+  "function relayTokens(address solverRefundAddress, bytes32 requestId, address sender, address recipient, address tokenIn, address tokenOut, uint256 amountOut, uint256 srcChainId, uint256 nonce, Hook[] preHooks, Hook[] postHooks)",
+  "function rebalanceSolver(address solver, bytes32 requestId, bytes signature)",
+  "function rebalanceSolverBatch(address solver, bytes32[] requestIds, bytes signature)",
+  "function stageSwapRequestCancellation(bytes32 requestId)",
+  "function closeSwap(bytes32 requestId, bytes signature)",
+  "function proveUnfilled(bytes32 requestId, bytes signature)",
+  "function cancelSwapRequestAndRefund(bytes32 requestId, address refundRecipient)",
+  "function getSwapRequest(bytes32 requestId) view returns (Request)",
+  "function getSwapRequestReceipt(bytes32 requestId) view returns (Receipt)",
+  "function getStandings(bytes32[] requestIds) view returns (Standing[])",
+  "function getUnfulfilledSolverRefunds() view returns (bytes32[])",
+  "function getEscrow(address token) view returns (uint256)",
+  "function getTotalVerificationFeeBalance(address token) view returns (uint256)",
+  "function getVerificationFeeBps() view returns (uint256)",
+  "function isFeeExempt(address sender) view returns (bool)",
+  "function getAllowedDstChainId(uint256 chainId) view returns (bool)",
+  "function isDstTokenMapped(address srcToken, uint256 dstChainId, address dstToken) view returns (bool)",
+  "event SwapRequested(bytes32 indexed requestId, uint256 indexed srcChainId, uint256 indexed dstChainId)",
+  "event SwapOpened(bytes32 indexed requestId, Terms terms, uint256 amountIn, uint256 verificationFee, uint256 solverFee, bool hooked)",
+  "event SolverFeeRaised(bytes32 indexed requestId, uint256 solverFee)",
+  "event SwapFilled(bytes32 indexed requestId, address indexed solver)",
+  "event SolverPayoutFulfilled(bytes32 indexed requestId)",
+  "event SwapRequestCancellationStaged(bytes32 indexed requestId, address indexed user, uint256 initiatedAt)",
+  "event SwapClosed(bytes32 indexed requestId)",
+  "event SwapRefundable(bytes32 indexed requestId, uint256 refundableAt)",
+  "event SwapRequestRefundClaimed(bytes32 indexed requestId, address indexed user, address indexed recipient, uint256 amount)",
+  "error AlreadyFulfilled()",
+  "error BLSSignatureVerificationFailed()",
+  "error DestinationChainIdNotSupported(uint256 dstChainId)",
+  "error FeeOnTransferNotSupported(address token)",
+  "error FeeTooLow()",
+  "error NewFeeTooLow(uint256 newFee, uint256 currentFee)",
+  "error SwapIsClosed()",
+  "error SwapMayStillBeFilled()",
+  "error SwapRequestCancellationAlreadyStaged()",
+  "error SwapRequestCancellationNotStaged()",
+  "error SwapRequestCancellationWindowNotPassed()",
+  "error TokenNotSupported()",
+  "error UnauthorisedCaller()",
+  "error ZeroAddress()",
+  "error ZeroAmount()",
+]);
+
+/** The router's `State` and `Outcome`, as `getStandings` numbers them. */
+export const SWAP_STATE = { none: 0, open: 1, cancelling: 2, refundable: 3, repaid: 4, refunded: 5 } as const;
+export const SWAP_OUTCOME = { none: 0, filled: 1, closed: 2 } as const;
+
+export const governanceAbi = parseAbi([
+  "function scheduleUpgrade(address newImplementation, bytes upgradeCalldata, uint256 upgradeTime, bytes signature)",
+  "function cancelUpgrade(bytes signature)",
+  "function executeUpgrade()",
+  "function setMinimumContractUpgradeDelay(uint256 delay, bytes signature)",
+  "function setCancellationWindow(uint256 window, bytes signature)",
+  "function setSwapRequestBlsValidator(address validator, bytes signature)",
+  "function setContractUpgradeBlsValidator(address validator, bytes signature)",
+  "function currentNonce() view returns (uint256)",
+  "function scheduledImplementation() view returns (address)",
+  "function scheduledImplementationCalldata() view returns (bytes)",
+  "function scheduledTimestampForUpgrade() view returns (uint256)",
+  "function minimumContractUpgradeDelay() view returns (uint256)",
+  "function swapRequestCancellationWindow() view returns (uint256)",
+  "function getVersion() pure returns (string)",
+]);
+
+export const bridgeAbi = parseAbi([
+  "struct Target { uint256 chainId; address token; address recipient; uint256 amount; }",
+  "function forward(bytes32 key, address payer, address token, uint256 amount, uint256 fee, Target target)",
+  "function giveBack(bytes32 key, address payer, address token, uint256 amount)",
+  "function cancel(bytes32 key)",
+  "function refund(bytes32 key)",
+  "function orders(bytes32 key) view returns (address payer, bytes32 requestId)",
+  "event Forwarded(bytes32 indexed key, bytes32 indexed requestId)",
+  "event Returned(bytes32 indexed key)",
+]);

@@ -1,0 +1,30 @@
+import { type Address, encodeAbiParameters, type Hex, hexToBytes, parseAbiParameters } from "viem";
+import { chainTag } from "../bls/chain-tag";
+import { hashToG1 } from "../bls/hash-to-curve";
+import type { G1 } from "../bls/points";
+
+export const SWAP_ACTIONS = ["repay", "close", "refund"] as const;
+
+/** What the committee tells one router. `solver` is the zero address unless it is being repaid. */
+export type SwapAction = {
+  action: (typeof SWAP_ACTIONS)[number];
+  chainId: number;
+  router: Address;
+  solver: Address;
+  requestIds: Hex[];
+};
+
+export function swapMessage({ action, chainId, router, solver, requestIds }: SwapAction): Hex {
+  return encodeAbiParameters(parseAbiParameters("string, uint256, address, address, bytes32[]"), [
+    action,
+    BigInt(chainId),
+    router,
+    solver,
+    requestIds,
+  ]);
+}
+
+/** The point that `BLSBN254SignatureScheme` hashes a message to. */
+export function schemePoint(application: "swap-v1" | "upgrade-v1", chainId: number, message: Hex): G1 {
+  return hashToG1(hexToBytes(message), `${application}-BN254G1_XMD:KECCAK-256_SVDW_RO_${chainTag(chainId)}_`);
+}
