@@ -44,7 +44,7 @@ abstract contract SwapRequests is SwapSteps {
         _requireMapped(tokenIn, dstChainId, tokenOut);
         Parity memory parity = _book().parity[tokenIn][dstChainId][tokenOut];
         if (parity.srcUnit == 0) revert TokensNotAtParity();
-        uint256 amountOut = ((amount - _verificationFee(amount)) * parity.dstUnit) / parity.srcUnit;
+        uint256 amountOut = ((amount - _feeFor(msg.sender, amount)) * parity.dstUnit) / parity.srcUnit;
         Hook[] memory none;
         requestId = requestCrossChainSwapWithHooks(
             tokenIn, tokenOut, amount, amountOut, solverFee, dstChainId, recipient, none, none
@@ -117,7 +117,7 @@ abstract contract SwapRequests is SwapSteps {
         terms.nonce = ++book.lastNonce;
         requestId = _requestId(terms, preHooks, postHooks);
         bool hooked = preHooks.length + postHooks.length > 0;
-        uint256 fee = book.feeExempt[terms.sender] ? 0 : _verificationFee(amountIn);
+        uint256 fee = _feeFor(terms.sender, amountIn);
         // This cast also bounds the three amounts that are cut to 128 bits below.
         book.funds[terms.tokenIn].escrow += (amountIn + solverFee).toUint128();
         book.swaps[requestId] = Swap({
@@ -150,6 +150,10 @@ abstract contract SwapRequests is SwapSteps {
         uint256 expected = _balanceOf(token, address(this)) + amount;
         IERC20(token).safeTransferFrom(msg.sender, address(this), amount);
         _requireBalance(token, address(this), expected);
+    }
+
+    function _feeFor(address sender, uint256 amount) private view returns (uint256) {
+        return _book().feeExempt[sender] ? 0 : _verificationFee(amount);
     }
 
     function _requireMapped(address tokenIn, uint256 dstChainId, address tokenOut) private view {
