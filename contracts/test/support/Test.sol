@@ -10,7 +10,17 @@ interface IVm {
     function chainId(uint256 id) external;
     function assume(bool condition) external pure;
     function expectRevert(bytes calldata reason) external;
+    function expectPartialRevert(bytes4 selector) external;
     function expectEmit() external;
+    function deployCode(string calldata artifact, bytes calldata arguments) external returns (address);
+    function etch(address target, bytes calldata code) external;
+    function getNonce(address account) external view returns (uint64);
+    function computeCreateAddress(address deployer, uint256 nonce) external pure returns (address);
+    function getBlockTimestamp() external view returns (uint256);
+    function load(address target, bytes32 slot) external view returns (bytes32);
+    function readFile(string calldata path) external view returns (string memory);
+    function split(string calldata input, string calldata delimiter) external pure returns (string[] memory);
+    function parseBytes(string calldata text) external pure returns (bytes memory);
     function assertTrue(bool condition) external pure;
     function assertFalse(bool condition) external pure;
     function assertEq(uint256 actual, uint256 expected) external pure;
