@@ -2,7 +2,8 @@ import type { Core } from "../core";
 import type { Db } from "../db/connect";
 import type { Rail, Use } from "../rails/rail";
 
-export type Invariant = "transfers" | "limits" | "responses" | "holds" | "relayer" | "escrow" | "secrets";
+export type Invariant =
+  "transfers" | "limits" | "responses" | "holds" | "relayer" | "escrow" | "swaps" | "secrets";
 
 export const INVARIANTS: Record<Invariant, string> = {
   transfers: "Each captured payment matches one transfer on chain, and each transfer we sent has one record",
@@ -10,7 +11,8 @@ export const INVARIANTS: Record<Invariant, string> = {
   responses: "No authorization bought two responses",
   holds: "Every hold ends, and none is released while its authorization can be used",
   relayer: "The relayer has no nonce gap and no transaction it does not know of",
-  escrow: "Each contract holds what it owes in requests, subscriptions and fees",
+  escrow: "Each contract holds what it owes in requests, subscriptions, swaps and fees",
+  swaps: "No swap is both filled and refunded",
   secrets: "No key is in the clear in the database or the logs",
 };
 

@@ -3,7 +3,7 @@ import { readJsonFile } from "../config/read-file";
 import { identitySchema } from "./identity";
 
 /** Each purpose has a key of its own. */
-export const PURPOSES = ["blocklock", "randomness"] as const;
+export const PURPOSES = ["blocklock", "randomness", "swap", "upgrade"] as const;
 
 export type Purpose = (typeof PURPOSES)[number];
 

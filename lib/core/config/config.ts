@@ -70,7 +70,7 @@ export type Config = {
   settleWaitMs: number;
   logLevel: string;
   /** Present in the local mode only. */
-  local: { demoKey: Hex; demoApiUrl: string } | null;
+  local: { demoKey: Hex; solverKey: Hex; demoApiUrl: string } | null;
 };
 
 export function allTokens({ tokens, floatingTokens }: NetworkConfig): TokenConfig[] {

@@ -13,6 +13,7 @@ export type Environment = {
   databaseUrl: string | undefined;
   configFile: string | undefined;
   committee: boolean;
+  solver: boolean;
   allowedRanges: string[];
   trustedProxies: string[];
   requestsPerSecond: number | undefined;
@@ -37,6 +38,7 @@ const variables = z.object({
   DATABASE_URL: z.url({ protocol: /^postgres(ql)?$/, error: "expected a postgres:// URL" }).optional(),
   METERLOCK_CONFIG: z.string().optional(),
   METERLOCK_COMMITTEE: z.enum(["on", "off"]).default("on"),
+  METERLOCK_SOLVER: z.enum(["on", "off"]).default("on"),
   METERLOCK_ALLOW_PRIVATE: ranges,
   METERLOCK_TRUSTED_PROXIES: ranges,
   METERLOCK_RATE_LIMIT: z.coerce.number("expected requests per second").int().min(1).optional(),
@@ -68,6 +70,7 @@ export function readEnvironment(source: Variables): Environment {
     databaseUrl: env.DATABASE_URL,
     configFile: env.METERLOCK_CONFIG,
     committee: env.METERLOCK_COMMITTEE === "on",
+    solver: env.METERLOCK_SOLVER === "on",
     allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
     requestsPerSecond: env.METERLOCK_RATE_LIMIT,

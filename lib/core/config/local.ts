@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { concat, keccak256, stringToHex } from "viem";
 import { privateKeyToAddress } from "viem/accounts";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import type { Config, FloatingToken, NetworkConfig, TokenConfig } from "./config";
@@ -136,6 +137,10 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     requestsPerSecond: env.requestsPerSecond ?? 20_000,
     settleWaitMs: env.settleWaitMs,
     logLevel: env.logLevel,
-    local: { demoKey: secrets.demoKey, demoApiUrl: `http://127.0.0.1:${ports.demoApi}` },
+    local: {
+      demoKey: secrets.demoKey,
+      solverKey: keccak256(concat([secrets.relayerKey, stringToHex("solver")])),
+      demoApiUrl: `http://127.0.0.1:${ports.demoApi}`,
+    },
   };
 }

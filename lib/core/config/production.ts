@@ -55,23 +55,33 @@ const network = z
 
 const configFile = z.strictObject({ networks: z.array(network).min(1), rosterFile: z.string().optional() });
 
-export function productionConfig(env: Environment, path: string, source: Variables): Config {
+export function readOutsideChains(
+  env: Environment,
+  path: string,
+): Pick<Config, "databaseUrl" | "networks" | "rosterFile"> {
   if (!env.databaseUrl) throw new ConfigError("DATABASE_URL is required with METERLOCK_CONFIG.");
   const { networks, rosterFile } = readJsonFile(path, configFile);
+  return {
+    databaseUrl: env.databaseUrl,
+    networks,
+    rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null,
+  };
+}
+
+export function productionConfig(env: Environment, path: string, source: Variables): Config {
+  const outside = readOutsideChains(env, path);
   return {
     port: env.port,
     host: source.METERLOCK_HOST || "0.0.0.0",
     origin: env.origin,
-    databaseUrl: env.databaseUrl,
+    ...outside,
     admins: env.admins,
     masterKeys: readKeys(source, "METERLOCK_MASTER_KEY"),
     relayerKey: readKeys(source, "METERLOCK_RELAYER_KEY")[0],
-    networks,
-    rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? 600_000 },
     egress: {
       allowedRanges: env.allowedRanges,
-      closedPorts: [Number(new URL(env.databaseUrl).port || 5432)],
+      closedPorts: [Number(new URL(outside.databaseUrl).port || 5432)],
     },
     trustedProxies: env.trustedProxies,
     requestsPerSecond: env.requestsPerSecond ?? 300,

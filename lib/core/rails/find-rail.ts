@@ -12,9 +12,9 @@ export function describeNetworks({ rails }: Core): string {
   return rails.map(({ network }) => `${network.name} (${network.id})`).join(", ");
 }
 
-export function requireRail(core: Core, network: string): Rail {
+export function requireRail(core: Core, network: string, path = "network"): Rail {
   const rail = findRail(core, network);
   if (rail) return rail;
   const message = `${JSON.stringify(network)} is not a network of this instance; use ${describeNetworks(core)}`;
-  throw invalidRequest({ path: "network", message });
+  throw invalidRequest({ path, message });
 }

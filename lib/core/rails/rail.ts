@@ -1,6 +1,6 @@
-import type { NetworkConfig, TokenConfig } from "../config/config";
+import type { NetworkConfig, TokenConfig, TokenSignature } from "../config/config";
 import type { Db } from "../db/connect";
-import type { Funds } from "../ledger/ledger";
+import type { Funds, Line } from "../ledger/ledger";
 
 /** What a payment must do. Addresses are in the rail's canonical spelling. */
 export type Terms = { token: TokenConfig; payTo: string; amount: bigint };
@@ -15,14 +15,35 @@ export type Authorization = AuthorizationId &
     validBefore: bigint;
     /** Equal for two presentations of the very same signed payment. */
     fingerprint: string;
+    /** Set when the signature does not name the seller: a name for it, to bind to the first terms that it is seen with. */
+    unaddressed?: string;
     /** Throws `PaymentRefusedError` unless the payment would go through now. */
     verify: () => Promise<Verified>;
   };
 
 export type Verified = {
   funds: Funds;
+  /** What the payment is worth, where its token is not a dollar or it is not what the payer signed. */
+  usd?: bigint;
+  /** What to hold while the payment is claimed. */
+  lines: Line[];
+  /** Waits, briefly, until holds show all that `funds` does. */
+  catchUp: () => Promise<void>;
   /** Queues the transfer, if `tx` commits, and returns the submission's id. */
-  submit: (tx: Db) => Promise<string>;
+  submit: (tx: Db, paymentId: string) => Promise<string>;
+};
+
+/** Starts the name of a counter that lets one payment at a time use a wallet's next nonce. */
+export const SEQUENCE_COUNTER = "sequence ";
+
+/** What a payload says of itself, unchecked. A `nonce` that ends in a colon is only the start of its authorization's. */
+export type Peeked = { payer: string; amount: bigint; nonce: string; payTo?: string; asset?: string };
+
+/** Drafts one wallet's payments in one token. */
+export type Drafter = {
+  /** Set if they take turns: the chain honours only one of those whose nonces start with this. */
+  rivals?: string;
+  draft: (to: Omit<Terms, "token">, lifetimeSeconds: number) => Draft;
 };
 
 /** A payment not signed yet, so that it can be recorded and held first. */
@@ -59,17 +80,20 @@ export type Rail = {
   signers: string[];
   /** Throws `InvalidAddressError` for an address that cannot receive payments here. */
   parseRecipient: (text: string) => string;
+  /** Among both the dollar tokens and the floating ones. */
   findToken: (asset: string) => TokenConfig | undefined;
-  /** The `extra` of an offer in this token. */
-  offerExtra: (token: TokenConfig) => Record<string, unknown>;
+  /** The `extra` of an offer in this token, by default for its best kind of signature. Nothing if it cannot pay so. */
+  offerExtra: (token: TokenConfig, signature?: TokenSignature) => Record<string, unknown> | undefined;
   /** Whether an offer with this `extra` asks for a kind of payment that this rail makes and takes. */
   supportsExtra: (extra: Record<string, unknown>) => boolean;
+  /** Whether a draft in this token would answer an offer with this `extra`. */
+  canSign: (token: TokenConfig, extra: Record<string, unknown>) => boolean;
   /** Throws `PaymentRefusedError` if the payload is malformed or does not fit the terms. */
   readPayment: (payload: unknown, terms: Terms) => Authorization;
-  /** The nonce that a payload names, whatever its terms. Throws `PaymentRefusedError` if it is malformed. */
-  readNonce: (payload: unknown) => string;
+  /** Throws `PaymentRefusedError` if the payload is malformed. */
+  peek: (payload: unknown) => Peeked;
   createWallet: () => { address: string; secret: string };
-  draft: (payer: string, terms: Terms, lifetimeSeconds: number) => Draft;
+  drafter: (payer: string, token: TokenConfig) => Promise<Drafter>;
   balance: (token: TokenConfig, owner: string) => Promise<Funds>;
   submissions: (db: Db, ids: string[]) => Promise<Submission[]>;
   /** Raised when submissions may have changed, and when listeners have been told of new blocks. */

@@ -9,7 +9,7 @@ import { type WaitOptions, waitUntil } from "../db/wait-until";
 import { progressSignal, type Watcher } from "../watcher/watcher";
 import { reopenTransactions } from "./record-receipt";
 import { sendQueued } from "./send-queued";
-import { broadcast, type Sender, sentBy } from "./sender";
+import { broadcast, type Sender } from "./sender";
 import { type ExpectedLog, type RelayerCall, relayerCalls, relayerTransactions } from "./tables";
 import { trackPending } from "./track-pending";
 
@@ -46,14 +46,17 @@ export function callsSignal(network: string): string {
   return `calls ${network}`;
 }
 
-export function createRelayer(sender: Sender, watcher: Watcher): Relayer {
+/** The gateway's relayer is given the watcher, and after a reorg reopens every account's transactions. */
+export function createRelayer(sender: Sender, watcher?: Watcher): Relayer {
   const { network, db, signals, log } = sender.chain;
-  const queuedSignal = `queued ${network.id}`;
+  const own = sender.apart ? sender.account.address : null;
+  const queue = own ? `${network.id} ${own}` : network.id;
+  const queuedSignal = `queued ${queue}`;
   let lastQueuedAt = 0;
 
   const exclusively = <T>(work: (tx: Db) => Promise<T>): Promise<T> =>
     transact(db, async (tx) => {
-      await lock(tx, `relayer ${network.id}`);
+      await lock(tx, `relayer ${queue}`);
       return work(tx);
     });
 
@@ -69,10 +72,13 @@ export function createRelayer(sender: Sender, watcher: Watcher): Relayer {
     if (taken > 0) signals.raise(queuedSignal, db);
   };
 
-  watcher.subscribe({
+  watcher?.subscribe({
     rewind: async (tx, block) => {
-      await lock(tx, `relayer ${network.id}`);
-      await reopenTransactions(tx, and(sentBy(sender), gt(relayerTransactions.block, block)));
+      await lock(tx, `relayer ${queue}`);
+      await reopenTransactions(
+        tx,
+        and(eq(relayerTransactions.network, network.id), gt(relayerTransactions.block, block)),
+      );
     },
   });
 
@@ -95,7 +101,7 @@ export function createRelayer(sender: Sender, watcher: Watcher): Relayer {
       const id = newId("call");
       await tx
         .insert(relayerCalls)
-        .values({ ...call, id, network: network.id, value, batchable, status: "queued" });
+        .values({ ...call, id, network: network.id, sender: own, value, batchable, status: "queued" });
       signals.raise(queuedSignal, tx);
       return id;
     },

@@ -1,4 +1,4 @@
-import { and, asc, eq, inArray } from "drizzle-orm";
+import { and, asc, eq, inArray, isNull } from "drizzle-orm";
 import { type Hex, toHex } from "viem";
 import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
 import { RpcError } from "../chain/rpc";
@@ -18,10 +18,11 @@ export type Sent = { raws: Hex[]; taken: number };
 
 /** Turns queued calls into stored transactions. Calls that would revert fail here and cost no gas. */
 export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
+  const ours = sender.apart ? eq(relayerCalls.sender, sender.account.address) : isNull(relayerCalls.sender);
   const queued = await tx
     .select()
     .from(relayerCalls)
-    .where(and(eq(relayerCalls.network, sender.chain.network.id), eq(relayerCalls.status, "queued")))
+    .where(and(eq(relayerCalls.network, sender.chain.network.id), eq(relayerCalls.status, "queued"), ours))
     .orderBy(asc(relayerCalls.id))
     .limit(MAX_BATCH_CALLS);
   if (queued.length === 0) return { raws: [], taken: 0 };

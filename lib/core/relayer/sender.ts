@@ -6,8 +6,8 @@ import { newId } from "../db/columns";
 import type { Db } from "../db/connect";
 import { relayerAttempts, relayerTransactions } from "./tables";
 
-/** The relayer's account on one network. */
-export type Sender = { chain: Chain; account: PrivateKeyAccount };
+/** A sending account on one network. An `apart` one, such as a solver's, has its own queue and takes none of the gateway's calls. */
+export type Sender = { chain: Chain; account: PrivateKeyAccount; apart?: boolean };
 
 export type Unsigned = { to: Address; data: Hex; value: bigint; gas: bigint };
 

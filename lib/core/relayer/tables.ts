@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { boolean, index, jsonb, pgTable, text, unique } from "drizzle-orm/pg-core";
+import { boolean, index, integer, jsonb, pgTable, text, unique } from "drizzle-orm/pg-core";
 import type { Address, Hex } from "viem";
 import { instant, ordinal, units } from "../db/columns";
 
@@ -12,6 +12,8 @@ export const relayerCalls = pgTable(
   {
     id: text().primaryKey(),
     network: text().notNull(),
+    /** The account that must send it, or `null` for whichever the gateway has. */
+    sender: text().$type<Address>(),
     to: text().$type<Address>().notNull(),
     data: text().$type<Hex>().notNull(),
     value: units("value").notNull(),
@@ -70,6 +72,16 @@ export const relayerAttempts = pgTable(
   },
   (t) => [index("relayer_attempts_transaction").on(t.transactionId)],
 );
+
+/** The last try at each errand. */
+export const relayerErrands = pgTable("relayer_errands", {
+  id: text().primaryKey(),
+  tries: integer().notNull(),
+  /** Failures in a row, before this try. */
+  failures: integer().notNull(),
+  callId: text("call_id"),
+  triedAt: instant("tried_at").notNull(),
+});
 
 export type RelayerCall = typeof relayerCalls.$inferSelect;
 export type RelayerTransaction = typeof relayerTransactions.$inferSelect;

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 
 export type RefusalReason =
+  | "amount_too_small"
   | "duplicate_settlement"
   | "insufficient_funds"
   | "invalid_exact_evm_nonce_already_used"
@@ -14,9 +15,13 @@ export type RefusalReason =
   | "invalid_payment_requirements"
   | "invalid_transaction_state"
   | "invalid_x402_version"
-  | "unsupported_scheme";
+  | "no_liquidity"
+  | "payment_refunded"
+  | "stale_quote"
+  | "unsupported_scheme"
+  | "unsupported_token";
 
-/** A payment that will not be taken. No money moved because of it. */
+/** A payment that will not be taken. The payer has lost nothing by it. */
 export class PaymentRefusedError extends Error {
   override readonly name = "PaymentRefusedError";
   readonly reason: RefusalReason;

@@ -1,7 +1,10 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
+import { type Address, decodeFunctionResult, encodeFunctionData, type Hex, toHex } from "viem";
+import { routerAbi } from "@/lib/protocol/swaps/abi";
 import { decodeCondition, isMet } from "@/lib/protocol/timelock/condition";
 import { ChainUnavailableError, createRpc } from "../../chain/rpc";
 import type { SignRequest } from "../sign-request";
+import type { Standing } from "./check-swap";
 import type { Settings } from "./folder";
 
 const REQUESTED_AT = Buffer.from(keccak_256(Buffer.from("requestedAt(uint256)"))).toString("hex", 0, 4);
@@ -9,12 +12,17 @@ const REQUESTED_AT = Buffer.from(keccak_256(Buffer.from("requestedAt(uint256)"))
 /** EVM code that returns `block.number`. */
 const RETURN_BLOCK_NUMBER = "0x4360005260206000f3";
 
+type OneChainRequest = Extract<SignRequest, { purpose: "blocklock" | "randomness" }>;
+
 /** One member's own view of one chain. */
 export type Witness = {
   chainId: number;
   height: () => Promise<number>;
   /** Whether the member's node shows, at confirmation depth, what the request rests on. Nothing is remembered, so a reorg counts at once. */
-  confirms: (request: SignRequest) => Promise<boolean>;
+  confirms: (request: OneChainRequest) => Promise<boolean>;
+  router: Address | undefined;
+  /** What the router said of these swaps at confirmation depth. */
+  standings: (requestIds: Hex[]) => Promise<readonly Standing[]>;
   close: () => Promise<void>;
 };
 
@@ -23,6 +31,7 @@ export function createWitness({
   rpcUrl,
   confirmations,
   randomnessSender,
+  router,
 }: Settings["networks"][number]): Witness {
   const network = `eip155:${chainId}`;
   const { rpc, close } = createRpc(network, rpcUrl);
@@ -45,7 +54,7 @@ export function createWitness({
     return Number(head);
   };
 
-  const confirms = async (request: SignRequest): Promise<boolean> => {
+  const confirms = async (request: OneChainRequest): Promise<boolean> => {
     const confirmed = (await height()) - confirmations;
     if (confirmed < 0) return false;
     if (request.purpose === "blocklock") {
@@ -66,5 +75,16 @@ export function createWitness({
     return requestedAt > 0 && requestedAt <= confirmed;
   };
 
-  return { chainId, height, confirms, close };
+  const standings = async (requestIds: Hex[]): Promise<readonly Standing[]> => {
+    const confirmed = (await height()) - confirmations;
+    if (!router || confirmed < 0) return [];
+    const read = { abi: routerAbi, functionName: "getStandings" } as const;
+    const call = { to: router, data: encodeFunctionData({ ...read, args: [requestIds] }) };
+    return decodeFunctionResult({
+      ...read,
+      data: await rpc({ method: "eth_call", params: [call, toHex(confirmed)] }),
+    });
+  };
+
+  return { chainId, height, confirms, router, standings, close };
 }

@@ -10,6 +10,8 @@ import type { Purpose } from "../roster";
 
 const secretHex = z.string().regex(/^[0-9a-f]{64}$/);
 
+const contract = z.templateLiteral(["0x", z.string().regex(/^[0-9a-fA-F]{40}$/)]).optional();
+
 const settingsSchema = z.strictObject({
   host: z.string().default("127.0.0.1"),
   port: z.int().min(1).max(65_535),
@@ -20,7 +22,8 @@ const settingsSchema = z.strictObject({
       chainId: z.int().positive(),
       rpcUrl: z.url({ protocol: /^https?$/ }),
       confirmations: z.int().min(0),
-      randomnessSender: z.templateLiteral(["0x", z.string().regex(/^[0-9a-fA-F]{40}$/)]).optional(),
+      randomnessSender: contract,
+      router: contract,
     }),
   ),
 });

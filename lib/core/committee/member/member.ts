@@ -11,7 +11,7 @@ import { createKeyHolder, type KeyHolder } from "./key-holder";
 import { planFor } from "./plan";
 import { type Answer, answer, type Member } from "./routes";
 
-const MAX_REQUEST_BYTES = 4096;
+const MAX_REQUEST_BYTES = 32 * 1024;
 const WAITING_MS = 150;
 const STUCK_MS = 5000;
 
@@ -27,7 +27,13 @@ export async function startMember(folder: string, log: Log): Promise<{ stop: () 
     .map((plan) => createKeyHolder(folder, key, plan));
   if (holders.length === 0)
     throw new ConfigError(`${settings.rosterFile} does not list this member, ${key.identity}.`);
-  const member: Member = { key, holders, witnesses: settings.networks.map(createWitness), ceremonies: {} };
+  const member: Member = {
+    folder,
+    key,
+    holders,
+    witnesses: settings.networks.map(createWitness),
+    ceremonies: {},
+  };
 
   const server = createServer(async (req, res) => {
     const [status, body] = await handle(member, req, log);

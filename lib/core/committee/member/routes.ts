@@ -2,12 +2,21 @@ import { g1ToHex } from "@/lib/protocol/bls/evm";
 import { sign } from "@/lib/protocol/bls/signature";
 import { type IdentityKey, signAs } from "../identity";
 import type { Purpose } from "../roster";
-import { type MemberStatus, messageOf, requestKey, signRequestSchema } from "../sign-request";
+import {
+  type MemberStatus,
+  messageOf,
+  requestKey,
+  type SignRequest,
+  signRequestSchema,
+} from "../sign-request";
+import { isApproved, listApprovals } from "./approvals";
 import type { Witness } from "./check-request";
+import { confirmsSwapAction } from "./check-swap";
 import type { KeyHolder } from "./key-holder";
 import { isFromPeer, peerRequestSchema } from "./peers";
 
 export type Member = {
+  folder: string;
   key: IdentityKey;
   holders: KeyHolder[];
   witnesses: Witness[];
@@ -31,7 +40,7 @@ export async function answer(member: Member, route: string, body: unknown): Prom
   return refuse(401, "unknown_peer", "Only a member or a dealer with this same roster may ask.");
 }
 
-async function status({ holders, witnesses, ceremonies }: Member): Promise<MemberStatus> {
+async function status({ folder, holders, witnesses, ceremonies }: Member): Promise<MemberStatus> {
   const heights = await Promise.all(
     witnesses.map(async ({ chainId, height }) => [chainId, await height().catch(() => null)]),
   );
@@ -39,17 +48,33 @@ async function status({ holders, witnesses, ceremonies }: Member): Promise<Membe
     certificates: holders.flatMap((holder) => holder.active()?.certificate ?? []),
     ceremonies,
     heights: Object.fromEntries(heights),
+    approvals: listApprovals(folder),
   };
 }
 
-async function signShare({ key, holders, witnesses }: Member, body: unknown): Promise<Answer> {
+function confirms(
+  { folder, witnesses }: Member,
+  witness: Witness,
+  request: SignRequest,
+): Promise<boolean> | boolean {
+  if (request.purpose === "upgrade") return isApproved(folder, request.message);
+  return request.purpose === "swap" ? confirmsSwapAction(witnesses, request) : witness.confirms(request);
+}
+
+async function signShare(member: Member, body: unknown): Promise<Answer> {
+  const { key, holders, witnesses } = member;
   const request = signRequestSchema.safeParse(body).data;
   if (!request)
-    return refuse(400, "invalid_request", "Expected {purpose, chainId} with a condition or a requestId.");
+    return refuse(400, "invalid_request", "Expected {purpose, chainId} with the fields of that purpose.");
   const witness = witnesses.find(({ chainId }) => chainId === request.chainId);
   if (!witness) return refuse(404, "unknown_chain", `This member does not watch chain ${request.chainId}.`);
-  if (!(await witness.confirms(request)))
-    return refuse(425, "too_early", "This member has not seen that confirmed on chain.");
+  if (!(await confirms(member, witness, request))) {
+    const lacking =
+      request.purpose === "upgrade"
+        ? "'s operator has not approved that"
+        : " has not seen that confirmed on chain";
+    return refuse(425, "too_early", `This member${lacking}.`);
+  }
 
   const active = holders.find(({ plan }) => plan.purpose === request.purpose)?.active();
   if (!active?.share)

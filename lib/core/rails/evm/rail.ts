@@ -1,32 +1,62 @@
-import { createHash, randomBytes } from "node:crypto";
 import { type Address, type Hex, pad } from "viem";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 import { InvalidAddressError, parseRecipient } from "@/lib/protocol/address";
-import { toExactEvmPayload } from "@/lib/protocol/eip3009";
+import { collectorAbi } from "@/lib/protocol/eip2612";
 import { oncePer } from "../../async/memoize";
 import type { Chain } from "../../chain/chain";
-import type { TokenConfig } from "../../config/config";
+import { readContracts } from "../../chain/read-contracts";
+import { allTokens, type TokenConfig } from "../../config/config";
 import { callsSignal, type Relayer } from "../../relayer/relayer";
 import { confirmedHeight } from "../../watcher/blocks";
 import { type LogFilter, readLogs } from "../../watcher/read-logs";
 import { progressSignal, type Watcher } from "../../watcher/watcher";
-import type { Rail } from "../rail";
+import type { AuthorizationId, Rail } from "../rail";
+import { readAuthorization } from "./authorize";
 import { createDigester } from "./digest";
-import { signDigest } from "./ecdsa";
-import { parseSignedTransfer, readSignedTransfer } from "./read-payment";
+import { prepareDrafter } from "./draft";
+import {
+  collectorFor,
+  isPermitPayload,
+  parsePermitName,
+  parsePermitPayload,
+  permitDomain,
+  permitPrefix,
+} from "./permit";
+import { parseSignedTransfer } from "./read-payment";
 import { createStateReader } from "./read-state";
-import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, decodeUses, TRANSFER } from "./uses";
-import { verifyTransfer } from "./verify-transfer";
+import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, decodeUses, PERMIT_COLLECTED, TRANSFER } from "./uses";
 
-/** The x402 `exact` scheme over EIP-3009. */
+const SYSTEM_CONTRACTS = ["multicall3", "permit2", "permitCollector", "router", "bridge", "hookExecutor"];
+
+/** The x402 `exact` scheme, over EIP-3009 or EIP-2612. */
 export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher): Rail {
   const { network } = chain;
+  const { permitCollector } = network.contracts;
   const readState = createStateReader(chain);
   const digester = oncePer((token: TokenConfig) => createDigester(network.chainId, token));
-  const events = [AUTHORIZATION_USED, AUTHORIZATION_CANCELED, TRANSFER];
-  const filter: LogFilter = { address: network.tokens.map((token) => token.address), topics: [events] };
+  const parts = { chain, relayer, watcher, readState, digester };
+  const events = [AUTHORIZATION_USED, AUTHORIZATION_CANCELED, TRANSFER, PERMIT_COLLECTED];
+  const tokens = allTokens(network);
+  const filter: LogFilter = {
+    address: [...tokens.map((token) => token.address), ...(permitCollector ? [permitCollector] : [])],
+    topics: [events],
+  };
   const findToken: Rail["findToken"] = (asset) =>
-    network.tokens.find((token) => token.address.toLowerCase() === asset.toLowerCase());
+    tokens.find((token) => token.address.toLowerCase() === asset.toLowerCase());
+
+  const isUsed = async ({ asset, payer, nonce }: AuthorizationId): Promise<boolean> => {
+    const permit = parsePermitName(nonce);
+    if (!permit && findToken(asset)?.signatures.includes("eip3009") === false) return false;
+    if (!permit)
+      return (await readState({ token: asset as Address, payer: payer as Address, nonce: nonce as Hex }))
+        .used;
+    if (!permitCollector) return false;
+    const args = [asset as Address, payer as Address, permit.nonce] as const;
+    const [digest] = await readContracts(chain, [
+      { address: permitCollector, abi: collectorAbi, functionName: "collected", args },
+    ]);
+    return digest === permit.digest;
+  };
 
   return {
     network,
@@ -38,61 +68,44 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
 
     parseRecipient: (text) => {
       const address = parseRecipient(text);
-      if (findToken(address) || address === chain.multicall) {
+      if (findToken(address) || SYSTEM_CONTRACTS.some((name) => network.contracts[name] === address)) {
         throw new InvalidAddressError(
           "this is a token or system contract, where money would be lost; give a wallet's address",
         );
       }
       return address;
     },
-    offerExtra: (token) => ({ ...token.domain }),
-    supportsExtra: ({ assetTransferMethod = "eip3009" }) => assetTransferMethod === "eip3009",
 
-    readPayment: (payload, terms) => {
-      const signed = readSignedTransfer(payload, terms);
-      const { from, nonce, validBefore } = signed.authorization;
-      return {
-        ...terms,
-        asset: terms.token.address,
-        payer: from,
-        nonce,
-        validBefore,
-        fingerprint: createHash("sha256").update(signed.signature).digest("hex"),
-        verify: async () => {
-          const verifier = { chain, token: terms.token, digest: digester(terms.token), readState };
-          const { funds, call } = await verifyTransfer(verifier, signed);
-          return { funds, submit: (tx) => relayer.enqueue(tx, call()) };
-        },
-      };
+    offerExtra: (token, signature = token.signatures.includes("eip3009") ? "eip3009" : "eip2612") => {
+      if (signature === "eip3009")
+        return token.signatures.includes(signature) ? { ...token.domain } : undefined;
+      const facilitatorAddress = collectorFor(network, token);
+      return (
+        facilitatorAddress && { ...permitDomain(network, token), signatureType: "permit", facilitatorAddress }
+      );
     },
+    supportsExtra: ({ assetTransferMethod = "eip3009" }) => assetTransferMethod === "eip3009",
+    canSign: (token, { facilitatorAddress }) =>
+      token.signatures.includes("eip3009") ||
+      String(facilitatorAddress).toLowerCase() === collectorFor(network, token)?.toLowerCase(),
 
-    readNonce: (payload) => parseSignedTransfer(payload).authorization.nonce,
+    readPayment: (payload, terms) => readAuthorization(parts, payload, terms),
+
+    peek: (payload) => {
+      if (isPermitPayload(payload)) {
+        const { owner, value, nonce, domain } = parsePermitPayload(payload).permit;
+        return { payer: owner, amount: value, nonce: permitPrefix(nonce), asset: domain?.verifyingContract };
+      }
+      const { from, to, value, nonce } = parseSignedTransfer(payload).authorization;
+      return { payer: from, amount: value, nonce, payTo: to };
+    },
 
     createWallet: () => {
       const secret = generatePrivateKey();
       return { secret, address: privateKeyToAddress(secret) };
     },
 
-    draft: (payer, { token, payTo, amount }, lifetimeSeconds) => {
-      const now = Math.floor(Date.now() / 1000);
-      const authorization = {
-        from: payer as Address,
-        to: payTo as Address,
-        value: amount,
-        // In the past, so that a seller whose clock is behind accepts it.
-        validAfter: BigInt(now - 600),
-        validBefore: BigInt(now + Math.floor(lifetimeSeconds)),
-        nonce: `0x${randomBytes(32).toString("hex")}` as const,
-      };
-      return {
-        asset: token.address,
-        payer,
-        nonce: authorization.nonce,
-        validBefore: authorization.validBefore,
-        sign: (secret) =>
-          toExactEvmPayload(authorization, signDigest(secret, digester(token)(authorization))),
-      };
-    },
+    drafter: (payer, token) => prepareDrafter(parts, payer as Address, token),
 
     balance: (token, owner) => readState({ token: token.address, payer: owner as Address }),
 
@@ -109,12 +122,11 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
         rewind,
       }),
 
-    findUse: async ({ asset, payer, nonce }, block) => {
-      const query = { token: asset as Address, payer: payer as Address, nonce: nonce as Hex };
-      if (!(await readState(query)).used) return "unused";
-      const byPayer = { address: [query.token], topics: [events, pad(query.payer)] };
+    findUse: async (id, block) => {
+      if (!(await isUsed(id))) return "unused";
+      const byPayer = { ...filter, topics: [events, pad(id.payer as Address)] };
       const uses = decodeUses(await readLogs(chain, byPayer, block + 1, await confirmedHeight(chain)));
-      return uses.find((use) => use.nonce === nonce) ?? "unconfirmed";
+      return uses.find((use) => use.nonce === id.nonce && use.asset === id.asset) ?? "unconfirmed";
     },
 
     usesBetween: async (from, to) => decodeUses(await readLogs(chain, filter, from, to)),

@@ -8,7 +8,7 @@ import type { Terms } from "../rail";
 export type SignedTransfer = { authorization: TransferAuthorization; signature: Hex };
 
 // Records are keyed by payer and nonce, so each gets one spelling whatever letter case it came in.
-const address = z
+export const address = z
   .string()
   .regex(/^0x[0-9a-fA-F]{40}$/, "expected 0x and 40 hex digits")
   .transform((text) => checksumAddress(text.toLowerCase() as Address));
@@ -18,8 +18,10 @@ const hex = (pattern: RegExp, message: string): z.ZodType<Hex> =>
     .regex(pattern, message)
     .transform((text) => text.toLowerCase() as Hex);
 
+export const signature = hex(/^0x(?:[0-9a-fA-F]{2}){0,6000}$/, "expected 0x and at most 6,000 bytes of hex");
+
 const payload = z.object({
-  signature: hex(/^0x(?:[0-9a-fA-F]{2}){0,6000}$/, "expected 0x and at most 6,000 bytes of hex"),
+  signature,
   authorization: z.object({
     from: address,
     to: address,
@@ -43,11 +45,14 @@ export function readSignedTransfer(input: unknown, terms: Terms): SignedTransfer
       `The payment is to ${to}, not to ${terms.payTo}.`,
     );
   }
-  if (value !== terms.amount) {
-    throw new PaymentRefusedError(
-      "invalid_exact_evm_payload_authorization_value_mismatch",
-      `The payment is for ${value} base units; the price is ${terms.amount}.`,
-    );
-  }
+  requireAmount(value, terms.amount);
   return signed;
+}
+
+export function requireAmount(signed: bigint, price: bigint): void {
+  if (signed === price) return;
+  throw new PaymentRefusedError(
+    "invalid_exact_evm_payload_authorization_value_mismatch",
+    `The payment is for ${signed} base units; the price is ${price}.`,
+  );
 }

@@ -1,14 +1,26 @@
-import { type Address, checksumAddress, type Hex, type RpcLog, toEventSelector } from "viem";
+import {
+  type Address,
+  checksumAddress,
+  decodeEventLog,
+  getAbiItem,
+  type Hex,
+  type RpcLog,
+  toEventSelector,
+} from "viem";
+import { collectorAbi } from "@/lib/protocol/eip2612";
 import type { Use } from "../rail";
+import { permitName } from "./permit";
 
 export const AUTHORIZATION_USED = toEventSelector("AuthorizationUsed(address,bytes32)");
 export const AUTHORIZATION_CANCELED = toEventSelector("AuthorizationCanceled(address,bytes32)");
 export const TRANSFER = toEventSelector("Transfer(address,address,uint256)");
+export const PERMIT_COLLECTED = toEventSelector(getAbiItem({ abi: collectorAbi, name: "PermitCollected" }));
 
 /** Pairs each `AuthorizationUsed` with the `Transfer` that an EIP-3009 token emits right after it. */
 export function decodeUses(logs: RpcLog[]): Use[] {
   return logs.flatMap((log, i): Use[] => {
     const [event, payer, nonce] = log.topics;
+    if (event === PERMIT_COLLECTED) return [permitUse(log)];
     if ((event !== AUTHORIZATION_USED && event !== AUTHORIZATION_CANCELED) || !payer || !nonce) return [];
     const next = logs[i + 1];
     const [nextEvent, from, to] = next?.topics ?? [];
@@ -29,6 +41,18 @@ export function decodeUses(logs: RpcLog[]): Use[] {
       },
     ];
   });
+}
+
+function permitUse(log: RpcLog): Use {
+  const { owner, digest, token, nonce, to, value } = decodeEventLog({ ...log, abi: collectorAbi }).args;
+  const where = { transaction: log.transactionHash ?? "", block: Number(log.blockNumber) };
+  return {
+    asset: token,
+    payer: owner,
+    nonce: permitName(nonce, digest),
+    ...where,
+    transfer: { to, amount: value },
+  };
 }
 
 function topicAddress(topic: Hex): Address {

@@ -54,12 +54,7 @@ export async function verifyTransfer(
   ) {
     throw badSignature(token);
   }
-  if (!funded) {
-    throw new PaymentRefusedError(
-      "insufficient_funds",
-      `${authorization.from} has ${funds.balance} base units of ${token.symbol} on ${chain.network.name} and needs ${authorization.value}.`,
-    );
-  }
+  if (!funded) throw insufficientFunds(chain, token, authorization.from, funds.balance, authorization.value);
 
   const expectedLog = (): ReturnType<typeof usedLog> => usedLog(token, authorization);
   if (signedByKey) {
@@ -89,7 +84,10 @@ export async function verifyTransfer(
   };
 }
 
-function checkWindow({ validAfter, validBefore }: TransferAuthorization): void {
+export function checkWindow({
+  validAfter,
+  validBefore,
+}: Pick<TransferAuthorization, "validAfter" | "validBefore">): void {
   const now = BigInt(Math.floor(Date.now() / 1000));
   if (validBefore < now + MIN_SECONDS_LEFT) {
     throw new PaymentRefusedError(
@@ -133,7 +131,20 @@ async function hasCode(chain: Chain, address: Hex): Promise<boolean> {
   return (await chain.rpc({ method: "eth_getCode", params: [address, "latest"] })) !== "0x";
 }
 
-function badSignature({ domain }: TokenConfig): PaymentRefusedError {
+export function insufficientFunds(
+  { network }: Chain,
+  token: TokenConfig,
+  payer: string,
+  balance: bigint,
+  amount: bigint,
+): PaymentRefusedError {
+  return new PaymentRefusedError(
+    "insufficient_funds",
+    `${payer} has ${balance} base units of ${token.symbol} on ${network.name} and needs ${amount}.`,
+  );
+}
+
+export function badSignature({ domain }: TokenConfig): PaymentRefusedError {
   return new PaymentRefusedError(
     "invalid_exact_evm_payload_signature",
     `The signature is not the payer's for this authorization, under the domain "${domain.name}", version ${domain.version}, on this chain.`,

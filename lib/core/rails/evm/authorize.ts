@@ -1,0 +1,90 @@
+import { createHash } from "node:crypto";
+import type { Address } from "viem";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import type { TokenConfig } from "../../config/config";
+import type { Funds, Line } from "../../ledger/ledger";
+import type { CallRequest, Relayer } from "../../relayer/relayer";
+import type { Watcher } from "../../watcher/watcher";
+import { type Authorization, SEQUENCE_COUNTER, type Terms, type Verified } from "../rail";
+import { isPermitPayload, permitName, readSignedPermit } from "./permit";
+import { readSignedTransfer } from "./read-payment";
+import { verifyPermit } from "./verify-permit";
+import { type Verifier, verifyTransfer } from "./verify-transfer";
+
+export type Parts = Pick<Verifier, "chain" | "readState"> & {
+  relayer: Relayer;
+  watcher: Watcher;
+  digester: (token: TokenConfig) => Verifier["digest"];
+};
+
+/** Reads a payload of either kind against its terms. */
+export function readAuthorization(parts: Parts, payload: unknown, terms: Terms): Authorization {
+  return isPermitPayload(payload) ? byPermit(parts, payload, terms) : byTransfer(parts, payload, terms);
+}
+
+function byTransfer(parts: Parts, payload: unknown, terms: Terms): Authorization {
+  const { token } = terms;
+  const signed = readSignedTransfer(payload, terms);
+  if (!token.signatures.includes("eip3009")) {
+    throw new PaymentRefusedError(
+      "unsupported_scheme",
+      `${token.symbol} has no EIP-3009. Pay with a permit, or with another token.`,
+    );
+  }
+  const { from: payer, nonce, validBefore } = signed.authorization;
+  const verifier = { chain: parts.chain, readState: parts.readState, token, digest: parts.digester(token) };
+  return {
+    ...terms,
+    asset: token.address,
+    payer,
+    nonce,
+    validBefore,
+    fingerprint: fingerprintOf(signed.signature),
+    verify: async () => toVerified(parts, payer, terms, await verifyTransfer(verifier, signed)),
+  };
+}
+
+function byPermit(parts: Parts, payload: unknown, terms: Terms): Authorization {
+  const { network } = parts.chain;
+  const signed = readSignedPermit(network, payload, terms);
+  const { owner: payer, nonce, deadline } = signed.permit;
+  const asset = terms.token.address;
+  // The token honours one permit for each nonce, so only one may be claimed at a time.
+  const turn = {
+    counter: `${SEQUENCE_COUNTER}${network.id} ${asset} ${payer} ${nonce}`,
+    amount: 1n,
+    cap: 1n,
+  };
+  return {
+    ...terms,
+    asset,
+    payer,
+    nonce: permitName(nonce, signed.digest),
+    validBefore: deadline + 1n,
+    fingerprint: fingerprintOf(signed.signature),
+    unaddressed: signed.digest,
+    verify: async () =>
+      toVerified(parts, payer, terms, await verifyPermit(parts.chain, signed, terms.payTo as Address), [
+        turn,
+      ]),
+  };
+}
+
+function toVerified(
+  { chain, relayer, watcher }: Parts,
+  payer: string,
+  { token, amount }: Terms,
+  { funds, call }: { funds: Funds; call: () => CallRequest },
+  otherLines: Line[] = [],
+): Verified {
+  return {
+    funds,
+    lines: [...otherLines, { counter: `payer ${chain.network.id} ${token.address} ${payer}`, amount, funds }],
+    catchUp: () => watcher.reach(funds.block),
+    submit: (tx) => relayer.enqueue(tx, call()),
+  };
+}
+
+function fingerprintOf(signature: string): string {
+  return createHash("sha256").update(signature).digest("hex");
+}
