@@ -5,25 +5,33 @@ import { activity } from "@/lib/features/activity";
 import { admin } from "@/lib/features/admin";
 import { agents } from "@/lib/features/agents";
 import { agentOrMeteredKey } from "@/lib/features/agents/agent-spender";
+import { bridge } from "@/lib/features/bridge";
+import { readIndirect } from "@/lib/features/bridge/read-indirect";
 import { demo } from "@/lib/features/demo";
 import { facilitator } from "@/lib/features/facilitator";
+import { governance } from "@/lib/features/governance";
 import { instance } from "@/lib/features/instance";
 import { metered } from "@/lib/features/metered";
 
 import { paywall } from "@/lib/features/paywall";
+import { findHostedGoods } from "@/lib/features/paywall/find-goods";
 import { randomness } from "@/lib/features/randomness";
+import { swaps } from "@/lib/features/swaps";
 import { timelock } from "@/lib/features/timelock";
 import { webhooks } from "@/lib/features/webhooks";
 
 /** Everything that an instance with this configuration runs. */
 export function featuresFor({ local }: Config): Feature[] {
-  // Listeners run in this order, and agents read what metered has just decided.
+  // Listeners run in this order, and each reads what those before it have just decided.
   const features = [
     account,
-    facilitator,
+    facilitator(readIndirect),
     paywall,
     metered(agentOrMeteredKey),
     agents,
+    swaps,
+    bridge(findHostedGoods),
+    governance,
     activity,
     webhooks,
     timelock,

@@ -7,9 +7,12 @@ import { isConnectionFailure } from "@/lib/core/db/connect";
 import { migrate } from "@/lib/core/db/migrate";
 import { describeError } from "@/lib/core/log";
 import { VaultError } from "@/lib/core/vault/vault";
+import { InvalidMotionError } from "@/lib/protocol/swaps/governance";
+import { approveMotion } from "./approve-motion";
 import { audit } from "./audit";
 import { initMember, runMember } from "./committee";
 import { serve } from "./serve";
+import { runSolver } from "./solver";
 import { start } from "./supervisor/start";
 
 const USAGE = `Usage: meterlock <command>
@@ -18,6 +21,9 @@ const USAGE = `Usage: meterlock <command>
   serve [--no-pages] [--port N]  Run the gateway alone, or one more replica of it
   committee init <folder>        Make a committee member's identity, and print it
   committee <folder>             Run that committee member
+  committee approve <folder> <message> [--yes] [--withdraw]
+                                 Let that member sign a governance action, after showing it
+  solver                         Fill swaps and collect their repayments
   migrate                        Bring the database up to date
   audit [--json]                 Check the records against the chains; exits 1 on a violation
 
@@ -32,6 +38,8 @@ async function main(): Promise<number> {
       "no-pages": { type: "boolean" },
       port: { type: "string" },
       json: { type: "boolean", default: false },
+      yes: { type: "boolean" },
+      withdraw: { type: "boolean" },
       help: { type: "boolean", short: "h" },
     },
   });
@@ -48,10 +56,16 @@ async function main(): Promise<number> {
       { pages },
     );
   } else if (command === "committee") {
-    const [first, second] = positionals.slice(1);
+    const [first, second, third] = positionals.slice(1);
+    if (first === "approve") {
+      if (!second || !third) throw new UsageError("Name the member's folder and the message.");
+      return (await approveMotion(second, third, values)) ? 0 : 1;
+    }
     if (first === "init" && second) initMember(second);
     else if (first && first !== "init" && !second) await runMember(first);
     else throw new UsageError("Name the member's folder.");
+  } else if (command === "solver") {
+    await runSolver();
   } else if (command === "migrate") {
     await migrate(loadConfig(process.env).databaseUrl);
   } else if (command === "audit") {
@@ -78,7 +92,9 @@ function explain(error: unknown): { text: string; code: number } {
       code: 1,
     };
   }
-  const expected = [ConfigError, ChainUnavailableError, VaultError].some((kind) => error instanceof kind);
+  const expected = [ConfigError, ChainUnavailableError, InvalidMotionError, VaultError].some(
+    (kind) => error instanceof kind,
+  );
   return { text: expected ? message : (stack ?? message), code: 1 };
 }
 

@@ -31,6 +31,7 @@ export async function runCommittee(
     rpcUrl,
     confirmations: CONFIRMATIONS,
     randomnessSender: contracts.randomnessSender,
+    router: contracts.router,
   }));
   const members = localPorts(config.port).committee.map((port, i) => {
     const name = `member-${i + 1}`;

@@ -16,10 +16,17 @@ export function runChains(
   committeeKeys?: ChainOptions["committeeKeys"],
 ): Promise<Stoppable> {
   const relayer = privateKeyToAddress(config.relayerKey);
+  const swaps = config.local
+    ? {
+        admin: privateKeyToAddress(config.local.demoKey),
+        solver: privateKeyToAddress(config.local.solverKey),
+        networks: config.networks,
+      }
+    : undefined;
   return startTogether(
     config.networks.map((network) =>
       keepRunning(network.label, () =>
-        startChain({ dataDir, network, relayer, storedTransactions, committeeKeys }),
+        startChain({ dataDir, network, relayer, storedTransactions, committeeKeys, swaps }),
       ),
     ),
   );

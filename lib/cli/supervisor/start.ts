@@ -16,6 +16,7 @@ import { claimDataFolder } from "./data-folder";
 import { requireOutsideDatabase } from "./outside-database";
 import { requireFreePorts } from "./ports";
 import { startServer } from "./server";
+import { runLocalSolver } from "./solver";
 
 /** npm passes on the Ctrl-C that the terminal has already sent us, and that echo is not a second request. */
 const SIGNAL_ECHO_MS = 1000;
@@ -72,6 +73,8 @@ async function startParts(parts: Stoppable[], pages: boolean): Promise<void> {
   const server = (): Promise<Stoppable> =>
     keepRunning("The server", () => startServer({ dataDir, port, pages }));
   parts.push(await step("Start the server", server));
+  const solverKey = config.rosterFile && env.solver && config.local?.solverKey;
+  if (solverKey) parts.push(await step("Start the solver", () => runLocalSolver(dataDir, config, solverKey)));
   announce(config, dataDir, config.local && (await step("Prepare the demo", () => prepareDemo(port))));
 }
 

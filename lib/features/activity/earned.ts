@@ -1,6 +1,6 @@
 import { and, desc, eq, inArray } from "drizzle-orm";
 import { equalsIfGiven } from "@/lib/core/http/paging";
-import { PAYMENT_STATUSES } from "@/lib/features/facilitator/list-payments";
+import { PAYMENT_STATUSES, usdOf } from "@/lib/features/facilitator/list-payments";
 import { type PaymentRow, payments } from "@/lib/features/facilitator/tables";
 import type { PaymentStatus } from "@/lib/features/facilitator/views";
 import { apis } from "@/lib/features/paywall/tables";
@@ -37,7 +37,7 @@ export const earned: Source = async (db, filter) => {
     .limit(filter.limit);
 
   return rows.map(({ payment, apiName }) => {
-    const { id, amount, decimals, network, transaction, reason, createdAt } = payment;
+    const { id, amount, network, transaction, reason, createdAt } = payment;
     return {
       id,
       kind: "earned",
@@ -47,7 +47,7 @@ export const earned: Source = async (db, filter) => {
       sourceId: payment.scope,
       counterparty: payment.payer,
       amount,
-      decimals,
+      usd: usdOf(payment),
       network,
       transaction,
       reason,

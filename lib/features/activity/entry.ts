@@ -6,7 +6,8 @@ import type { ActivityStatus, ActivityView, StepView } from "./views";
 /** One line of activity, with its amount still exact. */
 export type Entry = Omit<ActivityView, "amount" | "amountUsd" | "createdAt"> & {
   amount: bigint;
-  decimals: number;
+  /** What it is worth, with any fee for a swap. */
+  usd: bigint;
   createdAt: Date;
   steps: () => StepView[];
 };

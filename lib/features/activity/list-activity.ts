@@ -4,7 +4,7 @@ import { notFound } from "@/lib/core/http/errors";
 import { networkField, timeField } from "@/lib/core/http/fields";
 import { type Page, pageQuery, toPage } from "@/lib/core/http/paging";
 import { requireRail } from "@/lib/core/rails/find-rail";
-import { formatAmount, toUsd, usdToJson } from "@/lib/protocol/money";
+import { formatAmount, USD_DECIMALS, usdToJson } from "@/lib/protocol/money";
 import { earned } from "./earned";
 import { type Entry, type Source, timeKey } from "./entry";
 import { spent, withdrawal } from "./spent";
@@ -51,17 +51,11 @@ export async function readTimeline({ db }: Core, account: string, id: string): P
   return { ...toActivityView(entry), steps: entry.steps() };
 }
 
-export function toActivityView({
-  steps: _steps,
-  amount,
-  decimals,
-  createdAt,
-  ...entry
-}: Entry): ActivityView {
+export function toActivityView({ steps: _steps, amount, usd, createdAt, ...entry }: Entry): ActivityView {
   return {
     ...entry,
     amount: amount.toString(),
-    amountUsd: usdToJson(toUsd(amount, decimals)),
+    amountUsd: usdToJson(usd),
     createdAt: createdAt.toISOString(),
   };
 }
@@ -75,7 +69,7 @@ export const ACTIVITY_COLUMNS: Record<string, (entry: Entry) => string | null> =
   description: (entry) => entry.description,
   counterparty: (entry) => entry.counterparty,
   amount: (entry) => entry.amount.toString(),
-  amountUsd: (entry) => formatAmount(entry.amount, entry.decimals),
+  amountUsd: (entry) => formatAmount(entry.usd, USD_DECIMALS),
   network: (entry) => entry.network,
   transaction: (entry) => entry.transaction,
   reason: (entry) => entry.reason,

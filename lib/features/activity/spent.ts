@@ -1,5 +1,6 @@
 import { and, desc, eq, or, sql } from "drizzle-orm";
 import { agentKeys } from "@/lib/features/agents/tables";
+import { costOf, swapSpends } from "@/lib/features/metered/call-cost";
 import { meteredCalls, meteredKeys, meteredSpends, type Spend } from "@/lib/features/metered/tables";
 import { commonConditions, type Entry, type Source, step } from "./entry";
 import type { ActivityStatus, StepView } from "./views";
@@ -24,12 +25,14 @@ export const spent: Source = async (db, filter) => {
     .select({
       call: meteredCalls,
       spend: meteredSpends,
+      swap: swapSpends,
       status: CALL_STATUS,
       key: meteredKeys,
       agent: agentKeys,
     })
     .from(meteredCalls)
     .leftJoin(meteredSpends, eq(meteredSpends.id, meteredCalls.spendId))
+    .leftJoin(swapSpends, eq(swapSpends.id, meteredCalls.swapId))
     .innerJoin(meteredKeys, eq(meteredKeys.id, meteredCalls.keyId))
     .leftJoin(agentKeys, eq(agentKeys.id, meteredCalls.spenderId))
     .where(
@@ -45,14 +48,14 @@ export const spent: Source = async (db, filter) => {
     .orderBy(desc(meteredCalls.id))
     .limit(filter.limit);
 
-  return rows.map(({ call, spend, key, agent, ...row }) => ({
+  return rows.map(({ call, spend, swap, key, agent, ...row }) => ({
     id: call.id,
     kind: "spent",
     status: row.status,
     description: `${call.method} ${call.url}`,
     source: agent ? agent.label || `Agent ${agent.agentId}` : key.label || key.hint,
     sourceId: call.spenderId,
-    ...moneyOf(spend),
+    ...moneyOf(spend, swap),
     reason: call.error,
     createdAt: call.createdAt,
     steps: () => callSteps(call, spend),
@@ -92,9 +95,10 @@ export const withdrawal: Source = async (db, filter) => {
 
 function moneyOf(
   spend: Spend | null,
-): Pick<Entry, "counterparty" | "amount" | "decimals" | "network" | "transaction"> {
-  const { payTo = null, amount = 0n, decimals = 0, network = null, transaction = null } = spend ?? {};
-  return { counterparty: payTo, amount, decimals, network, transaction };
+  swap: Spend | null = null,
+): Pick<Entry, "counterparty" | "amount" | "usd" | "network" | "transaction"> {
+  const { payTo = null, amount = 0n, network = null, transaction = null } = spend ?? {};
+  return { counterparty: payTo, amount, usd: costOf(spend, swap).usd, network, transaction };
 }
 
 function callSteps(
@@ -119,7 +123,9 @@ function callSteps(
   ];
 }
 
-function chainStep({ status, decidedAt, block }: Spend): StepView {
+function chainStep({ status, decidedAt, block, refundTransaction }: Spend): StepView {
+  if (refundTransaction)
+    return step("Refunded", decidedAt, `The bridge sent it back in ${refundTransaction}.`);
   if (status === "held")
     return step(
       "Waiting for the chain",

@@ -1,5 +1,6 @@
 import { encodeFunctionData, parseAbi, parseEther } from "viem";
 import { z } from "zod";
+import { allTokens } from "@/lib/core/config/config";
 import { type Core, findEvm } from "@/lib/core/core";
 import { ApiError, invalidRequest, RETRY_SOON } from "@/lib/core/http/errors";
 import { decimalField, inField, networkField } from "@/lib/core/http/fields";
@@ -25,7 +26,7 @@ export async function drip(core: Core, input: z.output<typeof faucetSchema>): Pr
   const rail = requireRail(core, input.network);
   const evm = rail.network.local ? findEvm(core, rail) : undefined;
   if (!evm) throw invalidRequest({ path: "network", message: "this network has no faucet" });
-  const { tokens } = rail.network;
+  const tokens = allTokens(rail.network);
   const token = tokens.find(({ symbol }) => symbol.toLowerCase() === (input.token ?? symbol).toLowerCase());
   if (!token)
     throw invalidRequest({

@@ -26,6 +26,7 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       if (status === "settled") settled.add(authorizationKey(payment));
 
       if (
+        !payment.via &&
         status === "settled" &&
         (payment.block ?? 0) <= height &&
         !(paid && use.transaction === payment.transaction)
@@ -40,7 +41,7 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       }
       if (hold !== HOLD_STATE[status])
         yield { invariant: "holds", detail: `${id} is ${status}, but its hold is ${hold}` };
-      if (hold === "open" && payment.validBefore <= timestamp) {
+      if (!payment.via && hold === "open" && payment.validBefore <= timestamp) {
         yield { invariant: "holds", detail: `${id} has expired, but its hold is still open` };
       }
     }

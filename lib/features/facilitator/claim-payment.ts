@@ -7,8 +7,9 @@ import { leaseEnd } from "@/lib/core/db/lease";
 import { transact } from "@/lib/core/db/transact";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
 import { HoldRefusedError, hold } from "@/lib/core/ledger/ledger";
-import type { Rail, Verified } from "@/lib/core/rails/rail";
+import { type Rail, SEQUENCE_COUNTER, type Verified } from "@/lib/core/rails/rail";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { verifyAndBind } from "./bind-payment";
 import { findPayment, isOwed, type Purchase } from "./find-payment";
 import { payments } from "./tables";
 
@@ -31,7 +32,7 @@ export class PaymentInUseError extends ApiError {
 export async function claimPayment(core: Core, purchase: Purchase, submit: "now" | "later"): Promise<Claim> {
   let refusal: PaymentRefusedError | undefined;
   try {
-    const claim = await claimFunded(core, purchase, await purchase.authorization.verify(), submit);
+    const claim = await claimFunded(core, purchase, await verifyAndBind(core, purchase), submit);
     if (claim) return claim;
   } catch (error) {
     if (!(error instanceof PaymentRefusedError)) throw error;
@@ -52,11 +53,17 @@ async function claimFunded(
     return await attempt().catch(async (error: unknown) => {
       if (!(error instanceof HoldRefusedError)) throw error;
       // A payment that is mined but not yet seen counts twice: in the balance and as a hold.
-      await purchase.rail.reach(verified.funds.block);
+      await verified.catchUp();
       return attempt();
     });
   } catch (error) {
     if (!(error instanceof HoldRefusedError)) throw error;
+    if (error.counter.startsWith(SEQUENCE_COUNTER)) {
+      throw new PaymentRefusedError(
+        "invalid_exact_evm_nonce_already_used",
+        "Another payment is using this permit's nonce. Sign a new one once that has ended.",
+      );
+    }
     throw new PaymentRefusedError(
       "insufficient_funds",
       `Payments under way take ${error.used} of the payer's ${verified.funds.balance} base units, which leaves too little for this one.`,
@@ -70,7 +77,7 @@ async function insertClaim(
   verified: Verified,
   submit: "now" | "later",
 ): Promise<Claim | undefined> {
-  const { rail, authorization, seller, scope, resource } = purchase;
+  const { rail, authorization, seller, scope, resource, via } = purchase;
   const { asset, payer, nonce, payTo, amount, validBefore, fingerprint, token } = authorization;
   const network = rail.network.id;
   const [lease, holdId] = [randomUUID(), newId("hold")];
@@ -79,6 +86,8 @@ async function insertClaim(
     scope,
     resource,
     fingerprint,
+    via,
+    usd: verified.usd ?? purchase.usd,
     holdId,
     lease,
     leaseUntil: leaseEnd(),
@@ -120,12 +129,12 @@ async function insertClaim(
   if (!row) return undefined;
 
   if (submit === "now") await markSubmitted(tx, row.id, verified);
-  await hold(tx, holdId, [{ counter: `payer ${network} ${asset} ${payer}`, amount, funds: verified.funds }]);
+  await hold(tx, holdId, verified.lines);
   return { id: row.id, lease, rail, unsubmitted: submit === "now" ? null : verified };
 }
 
 export async function markSubmitted(tx: Db, id: string, verified: Verified): Promise<void> {
-  const submissionId = await verified.submit(tx);
+  const submissionId = await verified.submit(tx, id);
   await tx
     .update(payments)
     .set({ status: "settling", submissionId, submittedAt: NOW })

@@ -38,11 +38,15 @@ export async function concludePayments(tx: Db, outcomes: Outcome[]): Promise<voi
       settled_at = case when c.status = 'settled' then coalesce(p.settled_at, now()) else p.settled_at end
     from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, reason text, transaction text, block bigint)
     where p.id = c.id and p.id = any(${sql.param(changes.map(({ id }) => id))})`);
-  await announce(tx, outcomes.flatMap(toEvent));
+  await announcePayments(tx, outcomes);
   await moveHolds(
     tx,
     outcomes.map(({ payment, status, block }) => ({ id: payment.holdId, state: HOLD_STATE[status], block })),
   );
+}
+
+export function announcePayments(tx: Db, outcomes: Outcome[]): Promise<void> {
+  return announce(tx, outcomes.flatMap(toEvent));
 }
 
 function toEvent({ payment, status, transaction, reason }: Outcome): Event[] {

@@ -4,13 +4,9 @@ import type { Authorization, Rail } from "@/lib/core/rails/rail";
 import { type PaymentRow, payments } from "./tables";
 
 /** What a payment is presented for. */
-export type Purchase = {
-  rail: Rail;
-  authorization: Authorization;
-  seller: string | null;
-  scope: string;
-  resource: string;
-};
+export type Goods = { seller: string | null; scope: string; resource: string };
+
+export type Purchase = Goods & { rail: Rail; authorization: Authorization; via?: "bridge"; usd?: bigint };
 
 export async function findPayment(
   { db }: Core,

@@ -1,4 +1,4 @@
-import { and, eq, gt, lt, lte, or, sql } from "drizzle-orm";
+import { and, eq, gt, isNull, lt, lte, or, sql } from "drizzle-orm";
 import { NOW } from "@/lib/core/db/columns";
 import { authorizationKey, type Rail } from "@/lib/core/rails/rail";
 import { decideExpiry } from "@/lib/core/rails/decide-expiry";
@@ -13,7 +13,7 @@ export function followChain(rail: Rail): void {
   rail.listen({
     confirmed: async (tx, uses, block) => {
       const used = sql`${payments.nonce} = any(${sql.param(uses.map((use) => use.nonce))})`;
-      const expired = lte(payments.validBefore, BigInt(block.timestamp));
+      const expired = and(lte(payments.validBefore, BigInt(block.timestamp)), isNull(payments.via));
       const abandoned = and(eq(payments.status, "claimed"), lt(payments.leaseUntil, NOW));
       const rows = await tx
         .select({ payment: payments, abandoned: sql<boolean>`${abandoned}` })
@@ -28,7 +28,7 @@ export function followChain(rail: Rail): void {
           const isOpen = payment.status === "claimed" || payment.status === "settling";
           const use =
             useOf.get(authorizationKey(payment)) ??
-            (isOpen ? await decideExpiry(rail, payment, block.timestamp) : undefined);
+            (isOpen && !payment.via ? await decideExpiry(rail, payment, block.timestamp) : undefined);
           if (use === "expired") return [{ payment, status: "failed", reason: "expired" }];
           if (use) return [outcomeOfUse(payment, use)];
           return isAbandoned ? [{ payment, status: "released", reason: "interrupted" }] : [];

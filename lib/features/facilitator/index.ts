@@ -1,11 +1,12 @@
 import type { Feature } from "@/lib/core/feature";
 import { auditPayments } from "./audit";
 import { followChain } from "./follow-chain";
+import type { IndirectReader } from "./read-sale";
 import { resolveFailures } from "./resolve-failures";
 import { facilitatorRoutes } from "./routes";
 
-export const facilitator: Feature = {
-  routes: facilitatorRoutes,
+export const facilitator = (readIndirect: IndirectReader): Feature => ({
+  routes: facilitatorRoutes(readIndirect),
   checks: [auditPayments],
   start: (core) => {
     for (const rail of core.rails) {
@@ -13,4 +14,4 @@ export const facilitator: Feature = {
       resolveFailures(core, rail);
     }
   },
-};
+});

@@ -1,7 +1,7 @@
 import { and, desc, eq } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
-import { formatAmount, toUsd, usdToJson } from "@/lib/protocol/money";
+import { formatAmount, toUsd, USD_DECIMALS, usdToJson } from "@/lib/protocol/money";
 import { type PaymentRow, payments } from "./tables";
 import type { PaymentStatus, PaymentView } from "./views";
 
@@ -23,6 +23,10 @@ export async function listPayments(
   return toPage(rows, page);
 }
 
+export function usdOf({ usd, amount, decimals }: PaymentRow): bigint {
+  return usd ?? toUsd(amount, decimals);
+}
+
 export function toPaymentView(row: PaymentRow): PaymentView {
   const { id, payer, payTo, asset, network, transaction, status, reason, resource } = row;
   return {
@@ -36,7 +40,7 @@ export function toPaymentView(row: PaymentRow): PaymentView {
     reason,
     resource,
     amount: row.amount.toString(),
-    amountUsd: usdToJson(toUsd(row.amount, row.decimals)),
+    amountUsd: usdToJson(usdOf(row)),
     createdAt: row.createdAt.toISOString(),
     settledAt: row.settledAt?.toISOString() ?? null,
   };
@@ -49,7 +53,7 @@ export const PAYMENT_COLUMNS: Record<string, (row: PaymentRow) => string | null>
   payer: (row) => row.payer,
   payTo: (row) => row.payTo,
   amount: (row) => row.amount.toString(),
-  amountUsd: (row) => formatAmount(row.amount, row.decimals),
+  amountUsd: (row) => formatAmount(usdOf(row), USD_DECIMALS),
   network: (row) => row.network,
   transaction: (row) => row.transaction,
   status: (row) => row.status,

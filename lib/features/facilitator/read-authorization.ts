@@ -4,9 +4,10 @@ import type { Authorization, Rail, Terms } from "@/lib/core/rails/rail";
 import { InvalidAddressError } from "@/lib/protocol/address";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
-import type { Requirements } from "@/lib/protocol/x402/requirements";
+import { parseRequirements, type Requirements } from "@/lib/protocol/x402/requirements";
 
-export type Price = { rail: Rail; terms: Terms };
+/** `target` is set when `terms` pay the bridge, and is what the seller then gets. */
+export type Price = { rail: Rail; terms: Terms; target?: Price };
 
 /** Reads a seller's requirements against the operator's networks and tokens, whatever the seller calls them. */
 export function readPrice(core: Core, requirements: Requirements): Price {
@@ -31,6 +32,11 @@ export function readPrice(core: Core, requirements: Requirements): Price {
       `${JSON.stringify(asset)} is not a token that this instance accepts on ${rail.network.name}.`,
     );
   if (amount === 0n) throw invalid("The amount must be more than 0.");
+  const { bridge } = rail.network.contracts;
+  if (extra.bridge && bridge?.toLowerCase() === payTo.toLowerCase()) {
+    const target = readPrice(core, parseRequirements(2, { ...(extra.bridge as object), scheme, extra: {} }));
+    return { rail, terms: { token, amount, payTo: bridge }, target };
+  }
   try {
     return { rail, terms: { token, amount, payTo: rail.parseRecipient(payTo) } };
   } catch (error) {

@@ -1,14 +1,12 @@
-import { and, eq, isNull } from "drizzle-orm";
+import { and, eq, isNull, like } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { findRail } from "@/lib/core/rails/find-rail";
 import type { Rail } from "@/lib/core/rails/rail";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
-import { isOwed, type Purchase } from "./find-payment";
+import { type Goods, isOwed, type Purchase } from "./find-payment";
 import { type Price, readAuthorization } from "./read-authorization";
 import { type PaymentRow, payments } from "./tables";
-
-type Goods = Pick<Purchase, "seller" | "scope" | "resource">;
 
 /** Reads a payment against today's price, or against the one it was charged at if it is still owed its answer. */
 export async function readPurchase(
@@ -30,12 +28,15 @@ export async function readPurchase(
 async function findOwed(core: Core, payment: Payment, goods: Goods): Promise<Purchase | undefined> {
   const rail = findRail(core, payment.network);
   if (!rail || payment.scheme !== "exact") return undefined;
+  const { nonce, payer } = rail.peek(payment.payload);
   const rows = await core.db
     .select()
     .from(payments)
     .where(
       and(
-        eq(payments.nonce, rail.readNonce(payment.payload)),
+        nonce.endsWith(":")
+          ? and(eq(payments.payer, payer), like(payments.nonce, `${nonce}%`))
+          : eq(payments.nonce, nonce),
         eq(payments.network, rail.network.id),
         eq(payments.scope, goods.scope),
         isNull(payments.deliveredAt),

@@ -1,27 +1,26 @@
 import { z } from "zod";
-import { account } from "@/lib/core/auth/guards";
-import type { Core } from "@/lib/core/core";
+import { type Account, account } from "@/lib/core/auth/guards";
 import { type ApiError, ERROR_HEADER } from "@/lib/core/http/errors";
 import { bearerToken, header, json, type Reply } from "@/lib/core/http/message";
 import { anyone, type Guard, type Route, route } from "@/lib/core/http/route";
 import { isCredential } from "@/lib/core/vault/credential";
 import { type Payment, parsePayment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal";
-import { parseRequirements } from "@/lib/protocol/x402/requirements";
 import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
 import type { Purchase } from "./find-payment";
-import { readAuthorization, readPrice } from "./read-authorization";
+import { type Context, readRequest } from "./read-request";
+import type { IndirectReader } from "./read-sale";
 import { SettlementPendingError } from "./settle-claim";
 import { settlePayment } from "./settle-payment";
 import { verifyPayment } from "./verify-payment";
 
 /** Gives the seller's account. Settling spends the operator's gas, so only the local mode lets strangers in. */
-const seller: Guard<string | null> = {
+const seller: Guard<Account | null> = {
   access: "facilitator",
   authenticate: async (core, request) => {
     const credential = bearerToken(request.headers) ?? header(request.headers, "x-service-key") ?? "";
     if (core.config.local && !isCredential("serviceKey", credential)) return null;
-    return (await account.authenticate(core, request)).address;
+    return account.authenticate(core, request);
   },
 };
 
@@ -67,7 +66,7 @@ const settleFailure = ({
   requestId,
 });
 
-export const facilitatorRoutes: Route[] = [
+export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
   route({
     method: "GET",
     path: "/facilitator/supported",
@@ -97,7 +96,7 @@ export const facilitatorRoutes: Route[] = [
     body: facilitatorRequest,
     formatError: inShape(verifyFailure, "unexpected_verify_error"),
     handle: ({ core, caller, body }) =>
-      answer(core, caller, body, verifyFailure, async (purchase) => {
+      answer({ core, caller, readIndirect }, body, verifyFailure, async (purchase) => {
         await verifyPayment(core, purchase);
         return { isValid: true, payer: purchase.authorization.payer };
       }),
@@ -111,17 +110,18 @@ export const facilitatorRoutes: Route[] = [
     body: facilitatorRequest,
     formatError: inShape(settleFailure, "unexpected_settle_error"),
     handle: ({ core, caller, body, request }) =>
-      answer(core, caller, body, settleFailure, async (purchase, { network }) => {
+      answer({ core, caller, readIndirect }, body, settleFailure, async (purchase, payment) => {
         const transaction = await settlePayment(core, purchase, request.signal);
         const { payer, amount } = purchase.authorization;
+        const { id, name } = purchase.rail.network;
+        const network = purchase.via ? (payment.version === 1 ? name : id) : payment.network;
         return { success: true, transaction, network, payer, amount: amount.toString() };
       }),
   }),
 ];
 
 async function answer(
-  core: Core,
-  sellerAccount: string | null,
+  context: Context,
   body: FacilitatorRequest,
   shape: (failure: Failure) => object,
   act: (purchase: Purchase, payment: Payment) => Promise<object>,
@@ -133,15 +133,9 @@ async function answer(
     if ((body.x402Version ?? payment.version) !== payment.version) {
       throw new PaymentRefusedError("invalid_x402_version", "x402Version differs from the payment's own.");
     }
-    const price = readPrice(core, parseRequirements(payment.version, body.paymentRequirements));
-    const authorization = readAuthorization(core, payment, price);
-    payer = authorization.payer;
-    return json(
-      await act(
-        { rail: price.rail, authorization, seller: sellerAccount, scope: "facilitator", resource: "" },
-        payment,
-      ),
-    );
+    const purchase = await readRequest(context, payment, body.paymentRequirements);
+    payer = purchase.authorization.payer;
+    return json(await act(purchase, payment));
   } catch (error) {
     const known = { payer, network: payment?.network };
     if (error instanceof SettlementPendingError) {

@@ -85,6 +85,12 @@ const REASONS: Record<string, RefusalReason> = {
 };
 
 function toRefusal(reason: string): PaymentRefusedError {
+  if (reason === "refunded") {
+    return new PaymentRefusedError(
+      "payment_refunded",
+      "The seller could not be paid in time, so the whole payment has been sent back to the payer.",
+    );
+  }
   return new PaymentRefusedError(
     REASONS[reason] ?? "invalid_transaction_state",
     `The payment could not be settled (${reason}). The transfer was not made.`,

@@ -18,7 +18,7 @@ export async function settlePayment(core: Core, purchase: Purchase, signal?: Abo
   });
 }
 
-async function claimWhenFree(core: Core, purchase: Purchase, signal?: AbortSignal): Promise<Claim> {
+export async function claimWhenFree(core: Core, purchase: Purchase, signal?: AbortSignal): Promise<Claim> {
   const deadline = Date.now() + core.config.settleWaitMs;
   while (Date.now() < deadline && !signal?.aborted) {
     try {

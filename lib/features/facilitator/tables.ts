@@ -17,10 +17,14 @@ export const payments = pgTable(
     decimals: integer().notNull(),
     validBefore: units("valid_before").notNull(),
     fingerprint: text().notNull(),
+    /** Its worth when it was taken, where that does not follow from `amount`. */
+    usd: units("usd"),
+    /** A bridged sale is no authorization of this network: the bridge ends it, and not a token's logs. */
+    via: text().$type<"bridge">(),
 
     /** The account that sold, where there is one. */
     seller: text(),
-    /** Where it was presented: an API's id, `facilitator` or `withdrawal`. */
+    /** Where it was presented: an API's id, `facilitator`, `withdrawal`, `swap` or `bridge`. */
     scope: text().notNull(),
     resource: text().notNull(),
 
@@ -54,5 +58,12 @@ export const payments = pgTable(
     index("payments_seller").on(t.seller, t.id),
   ],
 );
+
+/** The terms that a signature which names no seller was first seen with. */
+export const paymentBindings = pgTable("payment_bindings", {
+  id: text().primaryKey(),
+  terms: text().notNull(),
+  createdAt: instant("created_at").notNull().defaultNow(),
+});
 
 export type PaymentRow = typeof payments.$inferSelect;

@@ -1,11 +1,12 @@
 import type { Core } from "@/lib/core/core";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { verifyAndBind } from "./bind-payment";
 import { findPayment, isOwed, type Purchase } from "./find-payment";
 
-/** Throws unless settling would succeed now. A valid payment costs no database query. */
+/** Throws unless settling would succeed now. A valid transfer to the seller costs no database query. */
 export async function verifyPayment(core: Core, purchase: Purchase): Promise<void> {
   try {
-    await purchase.authorization.verify();
+    await verifyAndBind(core, purchase);
   } catch (error) {
     if (!(error instanceof PaymentRefusedError)) throw error;
     // A seller that gave up waiting for /settle starts over at /verify, and its buyer has already paid.

@@ -24,7 +24,7 @@ export async function* auditSpends({ db, chains }: AuditContext): AsyncIterable<
       if (status === "spent" && !(paid && use.transaction === spend.transaction)) {
         yield { invariant: "transfers", detail: `${id} is spent, but the chain shows no such transfer` };
       }
-      if (paid && status !== "spent")
+      if (paid && status !== "spent" && !spend.refundTransaction)
         yield { invariant: "transfers", detail: `${id} is ${status}, but ${use.transaction} paid it` };
       if (status === "released" && usable)
         yield { invariant: "holds", detail: `${id} is released while its authorization can be used` };

@@ -27,8 +27,12 @@ export function newCallRecord({ key, budgets }: Spender, method: string, url: UR
 }
 
 /** Written with the hold, so that no spend is without its call, whatever happens next. */
-export async function startPaidCall(tx: Db, call: CallRecord, spendId: string): Promise<void> {
-  await tx.insert(meteredCalls).values({ ...call, spendId });
+export async function startPaidCall(
+  tx: Db,
+  call: CallRecord,
+  spends: { spendId: string; swapId?: string },
+): Promise<void> {
+  await tx.insert(meteredCalls).values({ ...call, ...spends });
 }
 
 /** Never throws: a caller who has paid gets the answer even if it cannot be logged. */

@@ -58,7 +58,8 @@ async function decide(tx: Db, decisions: Decision[]): Promise<void> {
   const changes = decisions.map(({ spend, ...change }) => ({ id: spend.id, ...change }));
   await tx.execute(sql`
     update metered_spends s
-    set status = c.status, transaction = c.transaction, block = c.block, decided_at = coalesce(s.decided_at, now())
+    set status = c.status, transaction = c.transaction, block = c.block, refund_transaction = null,
+      decided_at = coalesce(s.decided_at, now())
     from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, transaction text, block bigint)
     where s.id = c.id and s.id = any(${sql.param(changes.map(({ id }) => id))})`);
   await announceSpends(

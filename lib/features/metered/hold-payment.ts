@@ -1,8 +1,8 @@
 import type { Core } from "@/lib/core/core";
-import { transact } from "@/lib/core/db/transact";
+import type { Db } from "@/lib/core/db/connect";
 import { ApiError } from "@/lib/core/http/errors";
-import { type Funds, HoldRefusedError } from "@/lib/core/ledger/ledger";
-import type { Draft } from "@/lib/core/rails/rail";
+import { type Funds, HoldRefusedError, type Line } from "@/lib/core/ledger/ledger";
+import type { Draft, Drafter } from "@/lib/core/rails/rail";
 import { isStopped } from "@/lib/core/switches/switches";
 import { type Attempt, raiseAlerts } from "./alerts";
 import { budgetLines, checkPerPayment, explainRefusal } from "./budget";
@@ -10,64 +10,89 @@ import { type CallRecord, startPaidCall } from "./call-log";
 import type { Option } from "./choose-options";
 import { holdSpend, newSpendId } from "./hold-spend";
 import { checkMayCall, type Spender } from "./spender";
-import type { Wallet } from "./tables";
+import { inTurn, type Purse } from "./take-turn";
 import { walletCounter } from "./wallet";
 
 export type Purchase = { spender: Spender; call: CallRecord; url: URL };
 
-type Held = { spendId: string; draft: Draft } | { available: bigint };
+/** `amount` is to leave the purse, and the call costs `usd` in all. */
+export type Outlay = Purse & { funds: Funds; amount: bigint; usd: bigint };
+
+export type Held = { spendId: string; draft: Draft };
+export type Short = { available: bigint };
+
+type Holder<T> = (tx: Db, drafter: Drafter, limitsFor: (usd: bigint) => Line[]) => Promise<T>;
 
 /** Holds one option against the limits and the wallet. Throws if a limit refuses it; says what is free if the wallet does. */
-export async function holdPayment(
+export function holdPayment(
   core: Core,
   purchase: Purchase,
   option: Option,
-  wallet: Wallet,
-  funds: Funds,
-): Promise<Held> {
-  const held = await tryHold(core, purchase, option, wallet, funds);
-  if (!("available" in held) || funds.balance < option.terms.amount) return held;
-  // A payment that is mined but not yet seen counts twice: in the balance and as a hold.
-  await option.rail.reach(funds.block);
-  return tryHold(core, purchase, option, wallet, funds);
+  outlay: Outlay,
+): Promise<Held | Short> {
+  return holdWithinLimits(core, purchase, outlay, async (tx, drafter, limitsFor) => {
+    const spendId = newSpendId();
+    await startPaidCall(tx, purchase.call, { spendId });
+    const { wallet, funds } = outlay;
+    return {
+      spendId,
+      draft: await holdSpend(tx, drafter, {
+        ...option,
+        id: spendId,
+        kind: "payment",
+        wallet,
+        funds,
+        limits: limitsFor(option.usd),
+      }),
+    };
+  });
 }
 
-async function tryHold(
+/** Checks that the spender may still spend, and then runs `take`, which holds. */
+export async function holdWithinLimits<T extends object>(
   core: Core,
-  { spender, call, url }: Purchase,
-  option: Option,
-  wallet: Wallet,
-  funds: Funds,
-): Promise<Held> {
-  const spendId = newSpendId();
-  const now = new Date();
+  purchase: Purchase,
+  outlay: Outlay,
+  take: Holder<T>,
+): Promise<T | Short> {
+  const held = await tryHold(core, purchase, outlay, take);
+  if (!("available" in held) || outlay.funds.balance < outlay.amount) return held;
+  // A payment that is mined but not yet seen counts twice: in the balance and as a hold.
+  await outlay.rail.reach(outlay.funds.block);
+  return tryHold(core, purchase, outlay, take);
+}
+
+async function tryHold<T>(
+  core: Core,
+  { spender, url }: Purchase,
+  outlay: Outlay,
+  take: Holder<T>,
+): Promise<T | Short> {
+  const { rail, token, wallet, funds, usd } = outlay;
+  let now = new Date();
   let current = spender;
   const inWallet: Attempt["wallet"] = {
-    network: option.rail.network.id,
+    network: rail.network.id,
     address: wallet.address,
-    counter: walletCounter(option.rail, option.terms.token, wallet),
+    counter: walletCounter(rail, token, wallet),
     balance: funds.balance,
-    decimals: option.terms.token.decimals,
+    decimals: token.decimals,
   };
   try {
-    const draft = await transact(core.db, async (tx) => {
-      current = await spender.refresh(tx);
+    const held = await inTurn(core, outlay, async (tx, drafter) => {
+      [current, now] = [await spender.refresh(tx), new Date()];
       const { budgets } = current;
       checkMayCall(current, url);
       if (await isStopped(tx, "spending"))
         throw new ApiError(403, "spending_stopped", "An admin has stopped all spending on this instance.");
-      for (const budget of budgets) checkPerPayment(budget, option.usd);
-      await startPaidCall(tx, call, spendId);
-      const limits = budgets.flatMap((budget) => budgetLines(budget, option.usd, now));
-      return holdSpend(tx, { ...option, id: spendId, kind: "payment", wallet, funds, limits });
+      for (const budget of budgets) checkPerPayment(budget, usd);
+      return take(tx, drafter, (part) => budgets.flatMap((budget) => budgetLines(budget, part, now)));
     });
     await raiseAlerts(core, current, { at: now, wallet: inWallet });
-    return { spendId, draft };
+    return held;
   } catch (error) {
     if (!(error instanceof HoldRefusedError)) throw error;
-    const overLimit = current.budgets
-      .map((budget) => explainRefusal(budget, error, option.usd, now))
-      .find(Boolean);
+    const overLimit = current.budgets.map((budget) => explainRefusal(budget, error, usd, now)).find(Boolean);
     await raiseAlerts(
       core,
       current,

@@ -1,6 +1,8 @@
 import type { Feature } from "@/lib/core/feature";
 import type { Guard } from "@/lib/core/http/route";
+import { returnListeners } from "@/lib/features/bridge/follow-orders";
 import { auditSpends } from "./audit";
+import { creditRefunds } from "./credit-refunds";
 import { followChain } from "./follow-chain";
 import { forgetIdempotentCalls } from "./idempotency";
 import { keyRoutes } from "./key-routes";
@@ -13,6 +15,9 @@ export function metered(spender: Guard<Spender>): Feature {
     routes: [...keyRoutes, ...walletRoutes, ...proxyRoutes(spender)],
     tasks: [forgetIdempotentCalls],
     checks: [auditSpends],
-    start: (core) => core.rails.forEach(followChain),
+    start: (core) => {
+      core.rails.forEach(followChain);
+      returnListeners(core).push(creditRefunds);
+    },
   };
 }

@@ -2,11 +2,13 @@ import { ChainUnavailableError } from "@/lib/core/chain/rpc";
 import type { Core } from "@/lib/core/core";
 import { ApiError } from "@/lib/core/http/errors";
 import type { HeaderMap } from "@/lib/core/http/message";
+
 import { formatUsd, toUsd, usdToJson } from "@/lib/protocol/money";
 import { encodeHeader, PAYMENT_HEADER } from "@/lib/protocol/x402/headers";
 import { answerOffer, type Offer } from "@/lib/protocol/x402/offer";
 import { chooseOptions, type Option } from "./choose-options";
-import { holdPayment, type Purchase } from "./hold-payment";
+import { type Held, holdPayment, type Purchase } from "./hold-payment";
+import { swapFirst } from "./swap-first";
 import type { Wallet } from "./tables";
 import { findWallet, openWallet } from "./wallet";
 
@@ -14,26 +16,38 @@ export type SignedPayment = { spendId: string; headers: HeaderMap; validBefore: 
 
 type Shortfall = { option: Option; wallet: Wallet; available: bigint };
 
-/** Signs one payment, on the cheapest network where the wallet has funds, after holding it against every limit. */
+/**
+ * Signs one payment, after holding it against every limit: for the cheapest entry that the wallet has funds for,
+ * or else for the seller's own terms, after a swap.
+ */
 export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Promise<SignedPayment> {
+  const sign = async (option: Option, wallet: Wallet, { spendId, draft }: Held): Promise<SignedPayment> => {
+    const payment = answerOffer(offer, option.accepted, draft.sign(await openWallet(core, wallet)));
+    return {
+      spendId,
+      headers: { [PAYMENT_HEADER[offer.x402Version]]: encodeHeader(payment) },
+      validBefore: Number(draft.validBefore),
+    };
+  };
+
   const shortfalls: Shortfall[] = [];
   let outage: ChainUnavailableError | undefined;
   for (const option of chooseOptions(core, offer)) {
-    const wallet = await findWallet(core, purchase.spender.key.id, option.rail);
+    const { rail, terms, usd } = option;
+    const wallet = await findWallet(core, purchase.spender.key.id, rail);
     try {
-      const funds = await option.rail.balance(option.terms.token, wallet.address);
-      const held = await holdPayment(core, purchase, option, wallet, funds);
-      if ("available" in held) {
-        shortfalls.push({ option, wallet, available: held.available });
-        continue;
-      }
-      const payment = answerOffer(offer, option.accepted, held.draft.sign(await openWallet(core, wallet)));
-      const headers = { [PAYMENT_HEADER[offer.x402Version]]: encodeHeader(payment) };
-      return { spendId: held.spendId, headers, validBefore: Number(held.draft.validBefore) };
+      const funds = await rail.balance(terms.token, wallet.address);
+      const held = await holdPayment(core, purchase, option, { rail, ...terms, wallet, funds, usd });
+      if (!("available" in held)) return await sign(option, wallet, held);
+      shortfalls.push({ option, wallet, available: held.available });
     } catch (error) {
       if (!(error instanceof ChainUnavailableError)) throw error;
       outage = error;
     }
+  }
+  for (const { option, wallet } of shortfalls.filter((shortfall) => !shortfall.option.target)) {
+    const held = await swapFirst(core, purchase, option, wallet);
+    if (held) return sign(option, wallet, held);
   }
   throw outage ?? insufficientBalance(shortfalls);
 }

@@ -34,9 +34,11 @@ export async function presentPayment(
   );
   const because = typeof reason === "string" && reason ? ` (${reason.slice(0, 200)})` : "";
   const fate =
-    (await spendStatus(core, payment.spendId)) === "spent"
-      ? "The chain shows it paid, and no second payment was signed."
-      : `The amount stays held until the authorization is used or expires at ${new Date(payment.validBefore * 1000).toISOString()}.`;
+    reason === "payment_refunded"
+      ? "The bridge has sent the money back to the wallet."
+      : (await spendStatus(core, payment.spendId)) === "spent"
+        ? "The chain shows it paid, and no second payment was signed."
+        : `The amount stays held until the authorization is used or expires at ${new Date(payment.validBefore * 1000).toISOString()}.`;
   throw new ApiError(
     402,
     "payment_failed",

@@ -1,8 +1,9 @@
 import { and, desc, eq } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { beforeCursor, type PageQuery, toPage } from "@/lib/core/http/paging";
-import { toUsd, usdToJson } from "@/lib/protocol/money";
+import { usdToJson } from "@/lib/protocol/money";
 import { type Budget, readTotals } from "./budget";
+import { costOf, swapSpends } from "./call-cost";
 import { readBalances } from "./read-balance";
 import { meteredCalls, meteredSpends, type Spend } from "./tables";
 import type { CallView, UsageView } from "./views";
@@ -19,9 +20,10 @@ export async function readUsage(
   if (hasHolds) await readBalances(core, keyId).catch(() => []);
 
   const rows = await core.db
-    .select({ call: meteredCalls, spend: meteredSpends })
+    .select({ call: meteredCalls, spend: meteredSpends, swap: swapSpends })
     .from(meteredCalls)
     .leftJoin(meteredSpends, eq(meteredSpends.id, meteredCalls.spendId))
+    .leftJoin(swapSpends, eq(swapSpends.id, meteredCalls.swapId))
     .where(
       and(
         eq(budget.id === keyId ? meteredCalls.keyId : meteredCalls.spenderId, budget.id),
@@ -31,13 +33,18 @@ export async function readUsage(
     .orderBy(desc(meteredCalls.id))
     .limit(page.limit + 1);
   const { items, nextCursor } = toPage(
-    rows.map(({ call, spend }) => toCallView(call, spend)),
+    rows.map(({ call, spend, swap }) => toCallView(call, spend, swap)),
     page,
   );
   return { ...(await readTotals(core.db, [budget]))(budget), logs: items, nextCursor };
 }
 
-function toCallView(call: typeof meteredCalls.$inferSelect, spend: Spend | null): CallView {
+function toCallView(
+  call: typeof meteredCalls.$inferSelect,
+  spend: Spend | null,
+  swap: Spend | null,
+): CallView {
+  const { usd, feeUsd } = costOf(spend, swap);
   const { id, method, url, status, error, durationMs } = call;
   return {
     id,
@@ -47,7 +54,8 @@ function toCallView(call: typeof meteredCalls.$inferSelect, spend: Spend | null)
     error,
     durationMs,
     payment: spend?.status ?? null,
-    amountUsd: spend ? usdToJson(toUsd(spend.amount, spend.decimals)) : 0,
+    amountUsd: usdToJson(usd),
+    swapFeeUsd: usdToJson(feeUsd),
     network: spend?.network ?? null,
     payTo: spend?.payTo ?? null,
     transaction: spend?.transaction ?? null,

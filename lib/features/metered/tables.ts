@@ -55,7 +55,8 @@ export const meteredSpends = pgTable(
     keyId: text("key_id")
       .notNull()
       .references(() => meteredKeys.id),
-    kind: text().$type<"payment" | "withdrawal">().notNull(),
+    /** A `swap` pays the bridge to bring a payment's token to the wallet. Only its fee counts against limits. */
+    kind: text().$type<"payment" | "withdrawal" | "swap">().notNull(),
     network: text().notNull(),
     asset: text().notNull(),
     payer: text().notNull(),
@@ -63,11 +64,15 @@ export const meteredSpends = pgTable(
     payTo: text("pay_to").notNull(),
     amount: units("amount").notNull(),
     decimals: integer().notNull(),
+    /** The part of it that is the bridge's fee, in dollars. */
+    feeUsd: units("fee_usd"),
     validBefore: units("valid_before").notNull(),
     /** A block from before it was signed. */
     checkedBlock: ordinal("checked_block").notNull().default(0),
     status: text().$type<SpendStatus>().notNull(),
     transaction: text(),
+    /** Set when it was paid, and released because the bridge sent it back. */
+    refundTransaction: text("refund_transaction"),
     /** The block that decided it. */
     block: ordinal("block"),
     createdAt: instant("created_at").notNull().defaultNow(),
@@ -98,6 +103,7 @@ export const meteredCalls = pgTable(
     status: integer(),
     error: text(),
     spendId: text("spend_id").unique(),
+    swapId: text("swap_id"),
     durationMs: integer("duration_ms"),
     createdAt: instant("created_at").notNull().defaultNow(),
   },

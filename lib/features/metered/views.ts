@@ -35,10 +35,12 @@ export type MeteredKeyView = LimitsView &
     lastUsedAt: string | null;
   };
 
+export type Holding = { balance: number; held: number };
+
 export type BalanceView = {
   totalBalance: number;
   /** Dollars by x402 v1 network name. `balance` is what the chain shows; `held` is the part already signed away. */
-  balances: Record<string, { balance: number; held: number }>;
+  balances: Record<string, Holding & { tokens: Record<string, Holding> }>;
 };
 
 export type CallView = {
@@ -53,6 +55,8 @@ export type CallView = {
   /** `null` for a call that signed no payment. `held` turns into `spent` or `released` once the chain decides. */
   payment: "held" | "spent" | "released" | null;
   amountUsd: number;
+  /** The part of `amountUsd` that went to the bridge. */
+  swapFeeUsd: number;
   network: string | null;
   payTo: string | null;
   transaction: string | null;

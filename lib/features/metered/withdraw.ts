@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Core } from "@/lib/core/core";
-import { transact } from "@/lib/core/db/transact";
+
 import { ApiError, invalidRequest, toApiError } from "@/lib/core/http/errors";
 import { inField, networkField, usdField } from "@/lib/core/http/fields";
 import { HoldRefusedError } from "@/lib/core/ledger/ledger";
@@ -12,6 +12,7 @@ import { formatUsd, fromUsd, toUsd, usdToJson } from "@/lib/protocol/money";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { holdSpend, newSpendId } from "./hold-spend";
 import type { MeteredKey, Wallet } from "./tables";
+import { inTurn } from "./take-turn";
 import type { WithdrawalView } from "./views";
 import { findWallet, openWallet } from "./wallet";
 
@@ -35,7 +36,11 @@ export async function withdraw(
 ): Promise<WithdrawalView> {
   const rail = requireRail(core, input.network);
   const token = rail.network.tokens.find(({ symbol }) => symbol === (input.token ?? symbol));
-  if (!token) throw invalidRequest({ path: "token", message: `${rail.network.name} has no such token` });
+  if (!token || !rail.offerExtra(token))
+    throw invalidRequest({
+      path: "token",
+      message: `${rail.network.name} has no such token that moves by a signature`,
+    });
   const wallet = await findWallet(core, key.id, rail);
   const payTo = inField("to", () => rail.parseRecipient(input.to));
   if (payTo === wallet.address) throw invalidRequest({ path: "to", message: "this is the key's own wallet" });
@@ -97,7 +102,12 @@ async function holdWithdrawal(
       lifetimeSeconds: LIFETIME_SECONDS,
     } as const;
     try {
-      return { terms, draft: await transact(core.db, (tx) => holdSpend(tx, { ...spend, limits: [] })) };
+      return {
+        terms,
+        draft: await inTurn(core, { rail, token: to.token, wallet }, (tx, drafter) =>
+          holdSpend(tx, drafter, { ...spend, limits: [] }),
+        ),
+      };
     } catch (error) {
       if (!(error instanceof HoldRefusedError)) throw error;
       free = funds.balance - error.used;

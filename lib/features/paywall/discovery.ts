@@ -1,8 +1,9 @@
 import { and, asc, count, desc, eq, gt, inArray, isNull } from "drizzle-orm";
 import { z } from "zod";
 import type { Core } from "@/lib/core/core";
+import { waysToPay } from "@/lib/features/bridge/ways-to-pay";
 import { toRequirementsV2 } from "@/lib/protocol/x402/requirements";
-import { relayUrl } from "./find-api";
+import { relayUrl, tokenOf } from "./find-api";
 import { priceOf, requirementsOf } from "./offer";
 import { apiEndpoints, apis } from "./tables";
 
@@ -39,16 +40,21 @@ export async function discoverResources(
     .limit(limit)
     .offset(offset);
 
-  const items = rows.map(({ row, endpoint }) => {
+  const items = rows.map(async ({ row, endpoint }) => {
     const api = { ...row, endpoints: [endpoint] };
+    const ways = tokenOf(core, api) ? await waysToPay(core, priceOf(core, api, endpoint)) : [];
     return {
       resource: relayUrl(core, api.id) + endpoint.path,
       type: "http",
       x402Version: 2,
-      accepts: [toRequirementsV2(requirementsOf(api, priceOf(core, api, endpoint)))],
+      accepts: ways.map((way) => toRequirementsV2(requirementsOf(api, way))),
       lastUpdated: api.updatedAt.toISOString(),
       metadata: { name: api.name, method: endpoint.method, description: endpoint.description },
     };
   });
-  return { x402Version: 2, items, pagination: { limit, offset, total: totals?.total ?? 0 } };
+  return {
+    x402Version: 2,
+    items: await Promise.all(items),
+    pagination: { limit, offset, total: totals?.total ?? 0 },
+  };
 }

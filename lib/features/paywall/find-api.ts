@@ -1,8 +1,10 @@
 import { and, asc, desc, eq, inArray, isNull, type SQL } from "drizzle-orm";
+import type { TokenConfig } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { notFound } from "@/lib/core/http/errors";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
+import { findRail } from "@/lib/core/rails/find-rail";
 import { usdToJson } from "@/lib/protocol/money";
 import { embargoTime } from "./embargo";
 import { type Api, apiEndpoints, apis, type Endpoint } from "./tables";
@@ -45,6 +47,14 @@ export function relayUrl({ config }: Core, apiId: string): string {
   return `${config.origin}/relay/${apiId}`;
 }
 
+export function tokenOf(
+  core: Core,
+  { network, token }: Pick<Api, "network" | "token">,
+): TokenConfig | undefined {
+  const tokens = findRail(core, network)?.network.tokens ?? [];
+  return tokens.find(({ address }) => address === (token ?? address));
+}
+
 export function toEndpointView(endpoint: Endpoint): EndpointView {
   const { method, path, price, description, settle } = endpoint;
   return {
@@ -66,6 +76,7 @@ export function toApiView(core: Core, api: Api): ApiView {
     baseUrl,
     merchantWallet,
     network,
+    token: tokenOf(core, api)?.symbol ?? api.token ?? "",
     headerNames,
     settle,
     timeoutSeconds,

@@ -1,16 +1,24 @@
 import type { Core } from "@/lib/core/core";
 import { ApiError, ERROR_HEADER } from "@/lib/core/http/errors";
-import { header, json, type Reply } from "@/lib/core/http/message";
+import { type HeaderMap, header, json, type Reply } from "@/lib/core/http/message";
 import { findRail } from "@/lib/core/rails/find-rail";
+import { bridgeInfo } from "@/lib/features/bridge/bridges";
+import { preferredWay, toRequirements, type Way, waysToPay } from "@/lib/features/bridge/ways-to-pay";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
 import { fromUsd } from "@/lib/protocol/money";
+import { PREFERRED_NETWORK_HEADER, PREFERRED_TOKEN_HEADER } from "@/lib/protocol/x402/bridge";
 import { encodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
-import { type PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal";
-import { type Requirements, toRequirementsV1, toRequirementsV2 } from "@/lib/protocol/x402/requirements";
+import { PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal";
+import {
+  type Requirements,
+  type Resource,
+  toRequirementsV1,
+  toRequirementsV2,
+} from "@/lib/protocol/x402/requirements";
 import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
 import type { Call } from "./call-origin";
 import { EMBARGO_HEADER } from "./embargo";
-import { relayUrl } from "./find-api";
+import { relayUrl, tokenOf } from "./find-api";
 import type { Api, Endpoint } from "./tables";
 
 /** An authorization must outlive the origin's time-out by this much, to be settled after it. */
@@ -18,60 +26,56 @@ const SETTLE_SECONDS = 60;
 
 export function priceOf(core: Core, api: Api, endpoint: Endpoint): Price {
   const rail = findRail(core, api.network);
-  if (!rail)
+  const token = tokenOf(core, api);
+  if (!rail || !token) {
+    const what = rail ? `in ${api.token}` : `on ${api.network}`;
     throw new ApiError(
       503,
       "network_unavailable",
-      `This API is paid on ${api.network}, which this instance no longer serves.`,
+      `This API is paid ${what}, which this instance no longer serves.`,
     );
-  const [token] = rail.network.tokens;
+  }
   return {
     rail,
     terms: { token, payTo: api.merchantWallet, amount: fromUsd(endpoint.price, token.decimals) },
   };
 }
 
-export function requirementsOf(api: Api, { rail, terms }: Price): Requirements {
-  return {
-    scheme: "exact",
-    network: rail.network.id,
-    amount: terms.amount,
-    asset: terms.token.address,
-    payTo: terms.payTo,
-    maxTimeoutSeconds: api.timeoutSeconds + SETTLE_SECONDS,
-    extra: rail.offerExtra(terms.token),
-  };
+export function requirementsOf(api: Api, way: Way): Requirements {
+  return toRequirements(way, api.timeoutSeconds + SETTLE_SECONDS);
 }
 
 /** One 402 for both versions: v2 in the header and v1 in the body. A browser gets the pay page as the body instead. */
-export function offerReply(
+export async function offerReply(
   core: Core,
   { api, endpoint, path, request, embargo }: Call,
   price: Price,
   refusal?: PaymentRefusedError,
-): Reply {
-  const requirements = requirementsOf(api, price);
+): Promise<Reply> {
+  const { ways, unmet } = await chooseWays(core, price, request.headers);
   const until = embargo?.until.toISOString();
   const resource = {
     url: relayUrl(core, api.id) + path.text,
     description: (endpoint.description ?? api.name) + (until ? ` (sealed until ${until})` : ""),
     mimeType: "",
   };
-  const v1Network = price.rail.network.name;
+  const info = bridgeInfo(core);
+  const extensions = info.payTo ? { bridge: { info, schema: { type: "object" } } } : undefined;
   const v2 = {
     x402Version: 2,
     error: refusal?.reason ?? "payment_required",
     resource: { ...resource, serviceName: api.name },
-    accepts: [toRequirementsV2(requirements)],
+    accepts: ways.map((way) => toRequirementsV2(requirementsOf(api, way))),
+    extensions,
   };
   const v1 = {
     x402Version: 1,
     error: refusal ? reasonFor(1, refusal.reason) : "payment_required",
-    accepts: V1_NETWORKS.has(v1Network)
-      ? [toRequirementsV1({ ...requirements, network: v1Network }, resource)]
-      : [],
+    accepts: ways.filter(isNamedInV1).map((way) => toV1(api, way, resource)),
+    extensions,
     message:
       refusal?.message ??
+      unmet ??
       "This route is paid per call. Send an x402 payment in PAYMENT-SIGNATURE (v2) or X-PAYMENT (v1).",
     requestId: request.id,
   };
@@ -79,7 +83,53 @@ export function offerReply(
     [OFFER_HEADER]: encodeHeader(v2),
     [ERROR_HEADER]: v2.error,
     [EMBARGO_HEADER]: until,
+    "x-meterlock-preference": unmet?.replace(/[^ -~]/g, "?"),
   });
   const fromBrowser = request.method === "GET" && header(request.headers, "accept")?.startsWith("text/html");
   return fromBrowser && !refusal ? { ...reply, page: "/pay" } : reply;
+}
+
+/** Clients choose among entries by their own lights, so a preference that can be met is the only one listed. */
+async function chooseWays(
+  core: Core,
+  price: Price,
+  headers: HeaderMap,
+): Promise<{ ways: Way[]; unmet?: string }> {
+  const preference = {
+    network: header(headers, PREFERRED_NETWORK_HEADER),
+    token: header(headers, PREFERRED_TOKEN_HEADER),
+  };
+  let unmet: string | undefined;
+  try {
+    if (preference.network || preference.token)
+      return { ways: [await preferredWay(core, price, preference)] };
+  } catch (error) {
+    if (!(error instanceof PaymentRefusedError)) throw error;
+    unmet = `The preferred token cannot pay. ${error.message}`;
+  }
+  return { ways: await waysToPay(core, price), unmet };
+}
+
+/** A v1 payment does not name its token, so of those that go through the bridge each network lists only its first. */
+function isNamedInV1(way: Way, _position: number, ways: Way[]): boolean {
+  const first = ways.find((other) => other.rail === way.rail && other.target);
+  return V1_NETWORKS.has(way.rail.network.name) && (!way.target || way === first);
+}
+
+/** Only AnySpend's clients sign permits in v1. They expect the seller's terms, with the buyer's beside them. */
+function toV1(api: Api, way: Way, resource: Resource): object {
+  const { rail, terms, extra, target } = way;
+  const entry = (shown: Price): object =>
+    toRequirementsV1(
+      { ...requirementsOf(api, { ...shown, extra }), network: shown.rail.network.name },
+      resource,
+    );
+  if (!target || extra.signatureType !== "permit" || !V1_NETWORKS.has(target.rail.network.name))
+    return entry(way);
+  return {
+    ...entry(target),
+    srcNetwork: rail.network.name,
+    srcTokenAddress: terms.token.address,
+    srcAmountRequired: String(terms.amount),
+  };
 }

@@ -52,11 +52,13 @@ async function serve(core: Core, api: Api, request: Incoming, rawPath: string): 
   const price = priceOf(core, api, call.endpoint);
   try {
     const payment = readPaymentHeader(request.headers);
-    return payment ? await servePaid(core, call, price, payment) : { reply: offerReply(core, call, price) };
+    return payment
+      ? await servePaid(core, call, price, payment)
+      : { reply: await offerReply(core, call, price) };
   } catch (error) {
     if (!(error instanceof PaymentRefusedError)) throw error;
     if (error.malformed)
       throw new ApiError(400, "invalid_payment", `The payment header is malformed. ${error.message}`);
-    return { reply: offerReply(core, call, price, error) };
+    return { reply: await offerReply(core, call, price, error) };
   }
 }

@@ -6,9 +6,10 @@ import { lock, transact } from "@/lib/core/db/transact";
 import { invalidRequest, notFound } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
+import { findNamedToken } from "@/lib/features/swaps/asset";
 import { fromUsd } from "@/lib/protocol/money";
 import { embargoTime } from "./embargo";
-import { findApi } from "./find-api";
+import { findApi, tokenOf } from "./find-api";
 import type { ApiChange, NewApi } from "./schemas";
 import { sealHeaders } from "./secret-headers";
 import { type Api, apiEndpoints, apis, type Endpoint } from "./tables";
@@ -51,6 +52,10 @@ export async function updateApi(core: Core, account: string, id: string, change:
     }
     const payable = checkPayable(core, {
       network: change.network ?? current.network,
+      token:
+        change.token === undefined
+          ? current.token && (tokenOf(core, current)?.symbol ?? current.token)
+          : change.token,
       merchantWallet: change.merchantWallet ?? current.merchantWallet,
       endpoints: change.endpoints ?? current.endpoints,
     });
@@ -74,9 +79,17 @@ export async function deleteApi({ db }: Core, account: string, id: string): Prom
 /** The wallet must be one of this network, and every price one that its token can express. */
 function checkPayable(
   core: Core,
-  api: Pick<Api, "network" | "merchantWallet" | "endpoints">,
-): Pick<Api, "network" | "merchantWallet"> {
+  api: Pick<Api, "network" | "merchantWallet" | "endpoints"> & { token?: string | null },
+): Pick<Api, "network" | "merchantWallet" | "token"> {
   const rail = requireRail(core, api.network);
+  const payable = rail.network.tokens.filter((candidate) => rail.offerExtra(candidate));
+  const token = api.token ? findNamedToken(rail, api.token) : rail.network.tokens[0];
+  if (!token || !payable.includes(token)) {
+    throw invalidRequest({
+      path: "token",
+      message: `on ${rail.network.name}, use ${payable.map(({ symbol }) => symbol).join(" or ")}`,
+    });
+  }
   const embargoed = api.endpoints.findIndex(embargoTime);
   if (embargoed >= 0 && !(core.committee && rail.network.contracts.blocklockSender)) {
     throw invalidRequest({
@@ -85,10 +98,11 @@ function checkPayable(
     });
   }
   for (const [i, { price }] of api.endpoints.entries()) {
-    inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, rail.network.tokens[0].decimals));
+    inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, token.decimals));
   }
   return {
     network: rail.network.id,
+    token: api.token ? token.address : null,
     merchantWallet: inField("merchantWallet", () => rail.parseRecipient(api.merchantWallet)),
   };
 }

@@ -96,6 +96,11 @@ const fields = z.object({
   ),
   merchantWallet: z.string().max(200),
   network: networkField,
+  token: z
+    .string()
+    .max(100)
+    .nullish()
+    .describe("The dollar token to be paid in, by symbol or address. The network's first by default"),
   endpoints,
   headers: headers.nullish(),
   settle: settle.optional(),

@@ -1,16 +1,20 @@
 import type { Core } from "@/lib/core/core";
 import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
-import { discard, type Reply } from "@/lib/core/http/message";
+import { discard, header, type Reply } from "@/lib/core/http/message";
 import type { Authorization } from "@/lib/core/rails/rail";
+import { readIndirect } from "@/lib/features/bridge/read-indirect";
 import { type Claim, claimPayment } from "@/lib/features/facilitator/claim-payment";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
 import { readPurchase } from "@/lib/features/facilitator/read-purchase";
 import { SettlementPendingError, settleClaim } from "@/lib/features/facilitator/settle-claim";
 import { type Delivery, withClaim } from "@/lib/features/facilitator/with-claim";
+import { PREFERRED_TOKEN_HEADER } from "@/lib/protocol/x402/bridge";
 import { encodeHeader, RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
 import type { Payment, Receipt } from "@/lib/protocol/x402/payment";
 import { errorReply } from "@/lib/core/http/errors";
 import { type Call, callOrigin, OriginError, probeOrigin } from "./call-origin";
+import { relayUrl } from "./find-api";
+import { goodsOf } from "./find-goods";
 
 /** `paymentId` is set only when the reply is the one response that the payment bought. */
 export type Served = { reply: Reply; payer?: string; paymentId?: string };
@@ -24,9 +28,16 @@ type Result = { reply: Reply; transaction?: string };
 
 /** Claims the payment, runs the origin once and charges for it. */
 export async function servePaid(core: Core, call: Call, price: Price, payment: Payment): Promise<Served> {
-  const { api, endpoint } = call;
-  const resource = `${endpoint.method} ${endpoint.path}`;
-  const purchase = await readPurchase(core, payment, price, { seller: api.account, scope: api.id, resource });
+  const { api, endpoint, path, request } = call;
+  const goods = goodsOf(api, endpoint);
+  const sale = {
+    price,
+    goods,
+    url: relayUrl(core, api.id) + path.text,
+    sourceToken: header(request.headers, PREFERRED_TOKEN_HEADER),
+  };
+  const purchase =
+    (await readIndirect(core, payment, sale)) ?? (await readPurchase(core, payment, price, goods));
   const { rail, authorization } = purchase;
   const serve = (endpoint.settle ?? api.settle) === "before" ? chargeThenServe : serveThenCharge;
 

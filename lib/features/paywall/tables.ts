@@ -12,6 +12,8 @@ export const apis = pgTable(
     baseUrl: text("base_url").notNull(),
     merchantWallet: text("merchant_wallet").notNull(),
     network: text().notNull(),
+    /** The address of the token that the seller asked for, or `null` for the network's first. */
+    token: text(),
     headerNames: text("header_names").array().notNull(),
     sealedHeaders: text("sealed_headers"),
     settle: text().$type<SettleWhen>().notNull(),

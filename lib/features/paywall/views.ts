@@ -18,6 +18,8 @@ export type ApiView = {
   merchantWallet: string;
   /** CAIP-2. */
   network: string;
+  /** The symbol of the token that the seller is paid in. */
+  token: string;
   endpoints: EndpointView[];
   /** The names of the secret origin headers. Their values are never shown again. */
   headerNames: string[];

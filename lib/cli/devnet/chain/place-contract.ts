@@ -15,14 +15,25 @@ export async function placeContract(
 ): Promise<void> {
   const call = { from, to: address };
   const stateOverrides = { [address]: { code: deployData } };
-  const isNew = (await rpc<Hex>("eth_getCode", address, "latest")) === "0x";
+  const isNew = !(await hasCode(rpc, address));
   const code = await rpc<Hex>("eth_call", call, "latest", stateOverrides);
-  if (isNew) {
-    const tracing = { tracer: "prestateTracer", tracerConfig: { diffMode: true }, stateOverrides };
-    const { post } = await rpc<Diff>("debug_traceCall", call, "latest", tracing);
-    for (const [slot, value] of Object.entries(post[address.toLowerCase()]?.storage ?? {})) {
-      await rpc("anvil_setStorageAt", address, slot, value);
-    }
-  }
+  if (isNew) await applyCall(rpc, call, stateOverrides);
   await rpc("anvil_setCode", address, code);
+}
+
+export async function hasCode(rpc: Rpc, address: Address): Promise<boolean> {
+  return (await rpc<Hex>("eth_getCode", address, "latest")) !== "0x";
+}
+
+/** Writes what a call would write to its target's storage, with no transaction, so that no account's nonce moves. */
+export async function applyCall(
+  rpc: Rpc,
+  call: { from?: Address; to: Address; data?: Hex },
+  stateOverrides?: object,
+): Promise<void> {
+  const tracing = { tracer: "prestateTracer", tracerConfig: { diffMode: true }, stateOverrides };
+  const { post } = await rpc<Diff>("debug_traceCall", call, "latest", tracing);
+  for (const [slot, value] of Object.entries(post[call.to.toLowerCase()]?.storage ?? {})) {
+    await rpc("anvil_setStorageAt", call.to, slot, value);
+  }
 }

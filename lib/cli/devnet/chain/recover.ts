@@ -1,19 +1,14 @@
 import { existsSync } from "node:fs";
 import type { Address } from "viem";
-import type { NetworkConfig } from "@/lib/core/config/config";
-import type { CommitteeKeys } from "../committee";
 import { anyFreePort, type Block, getBlock, startAnvil } from "./anvil";
 import { saveCheckpoint } from "./checkpoint";
 import { clearJournal, readJournal } from "./journal";
 import type { ChainFiles } from "./recorder";
 import { replayJournal, replayStored, type StoredTransaction } from "./replay";
-import { setUpChain } from "./set-up";
+import { type SetUpContext, setUpChain } from "./set-up";
 
-export type ChainOptions = {
+export type ChainOptions = Omit<SetUpContext, "rpc"> & {
   dataDir: string;
-  network: NetworkConfig;
-  relayer: Address;
-  committeeKeys?: CommitteeKeys;
   /** What the relayer has signed for a chain, from a nonce on. */
   storedTransactions: (
     networkId: string,

@@ -1,0 +1,83 @@
+import { type Address, encodeDeployData, encodeFunctionData, type Hex } from "viem";
+import { readArtifact } from "@/lib/cli/devnet/artifacts";
+import { allTokens, type NetworkConfig } from "@/lib/core/config/config";
+import { COMMITTEE_CONTRACTS } from "@/lib/core/config/local";
+import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
+import type { CommitteeKeys } from "../committee";
+import type { Rpc } from "./anvil";
+import { applyCall, hasCode, placeContract } from "./place-contract";
+
+const ROUTER_CODE = "0x0402000000000000000000000000000000000105";
+const SWAP_BOOK = "0x0402000000000000000000000000000000000106";
+const SCHEMES = {
+  swap: "0x0402000000000000000000000000000000000107",
+  upgrade: "0x0402000000000000000000000000000000000108",
+} as const;
+const VERIFICATION_FEE_BPS = 500n;
+
+export type SwapSetUp = { admin: Address; solver: Address; networks: NetworkConfig[] };
+
+type Context = {
+  rpc: Rpc;
+  network: NetworkConfig;
+  relayer: Address;
+  committeeKeys?: CommitteeKeys;
+  swaps?: SwapSetUp;
+};
+
+/** The router and the bridge. Settings are made once, so what the admin or the committee changes later stays. */
+export async function placeRouter({ rpc, network, relayer, committeeKeys, swaps }: Context): Promise<void> {
+  if (!committeeKeys || !swaps) return;
+  const { router, bridge, hookExecutor } = COMMITTEE_CONTRACTS;
+  const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
+    placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));
+
+  for (const purpose of ["swap", "upgrade"] as const) {
+    const { x, y } = g2ToStruct(g2FromHex(committeeKeys[purpose]));
+    await place(SCHEMES[purpose], "BLSBN254SignatureScheme", x, y, `${purpose}-v1`);
+  }
+  await place(hookExecutor, "HookExecutor", router);
+  await place(SWAP_BOOK, "SwapBook", hookExecutor);
+  await place(ROUTER_CODE, "Router", SWAP_BOOK);
+  await place(bridge, "Bridge", router, relayer);
+  if (await hasCode(rpc, router)) return;
+
+  const { abi } = readArtifact("Router");
+  const encode = (functionName: string, ...args: unknown[]): Hex =>
+    encodeFunctionData({ abi, functionName, args });
+  await place(
+    router,
+    "RouterProxy",
+    ROUTER_CODE,
+    encode("initialize", swaps.admin, SCHEMES.swap, SCHEMES.upgrade, VERIFICATION_FEE_BPS),
+  );
+  for (const [name, ...args] of [
+    ["setFeeExempt", bridge, true] as const,
+    ...routes(network, swaps.networks),
+  ]) {
+    await applyCall(rpc, { from: swaps.admin, to: router, data: encode(name, ...args) });
+  }
+}
+
+/** Maps every token to every other, on every chain. */
+function* routes(source: NetworkConfig, networks: NetworkConfig[]): Iterable<[string, ...unknown[]]> {
+  for (const target of networks) {
+    yield ["permitDestinationChainId", target.chainId];
+    for (const tokenIn of allTokens(source)) {
+      for (const tokenOut of allTokens(target)) {
+        if (target === source && tokenIn === tokenOut) continue;
+        const pair = [target.chainId, tokenOut.address, tokenIn.address];
+        yield ["setTokenMapping", ...pair];
+        const bothDollars = source.tokens.includes(tokenIn) && target.tokens.includes(tokenOut);
+        if (bothDollars || tokenIn.symbol === tokenOut.symbol) {
+          yield [
+            "setTokenParity",
+            ...pair,
+            10n ** BigInt(tokenIn.decimals),
+            10n ** BigInt(tokenOut.decimals),
+          ];
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import { allTokens } from "@/lib/core/config/config";
+import type { Core } from "@/lib/core/core";
+import { findRail } from "@/lib/core/rails/find-rail";
+import type { Rail } from "@/lib/core/rails/rail";
+import type { Price } from "@/lib/features/facilitator/read-authorization";
+import { type Asset, describeAsset, findNamedToken, isSameAsset } from "@/lib/features/swaps/asset";
+import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import type { Requirements } from "@/lib/protocol/x402/requirements";
+import { bridgesOf, findBridge } from "./bridges";
+import { type Market, recentMarket } from "./market";
+import { quoteBridge } from "./quote";
+
+/** One entry for an offer's `accepts`. */
+export type Way = Price & { extra: Record<string, unknown> };
+
+export type Preference = { network?: string; token?: string };
+
+/** The seller's own terms, and every other token that a stock client can sign for and a solver can take now. */
+export async function waysToPay(core: Core, price: Price): Promise<Way[]> {
+  const asked = { rail: price.rail, token: price.terms.token };
+  const sources = bridgesOf(core)
+    .flatMap(({ rail }) => rail.network.tokens.map((token) => ({ rail, token })))
+    .filter((from) => from.token.signatures.includes("eip3009") && !isSameAsset(from, asked));
+  const market = sources.length > 0 && (await recentMarket(core));
+  const bridged = sources.flatMap(
+    (from) => (market && unlessRefused(() => bridgedWay(core, market, price, from))) || [],
+  );
+  const direct = unlessRefused(() => directWay(price));
+  if (!direct) return bridged;
+  // A stock client takes the first entry on its network, and cannot sign a permit.
+  return asked.token.signatures.includes("eip3009") ? [direct, ...bridged] : [...bridged, direct];
+}
+
+/** Throws `PaymentRefusedError`, saying why, if the preferred token cannot pay this price. */
+export async function preferredWay(core: Core, price: Price, preference: Preference): Promise<Way> {
+  const from = findPreferred(core, price, preference);
+  if (isSameAsset(from, { rail: price.rail, token: price.terms.token })) return directWay(price);
+  return bridgedWay(core, await recentMarket(core), price, from);
+}
+
+/** Also by AnySpend's spelling, such as `base-mainnet`. */
+export function findSourceRail(core: Core, network: string): Rail | undefined {
+  return findRail(core, network.trim().replace(/-mainnet$/i, ""));
+}
+
+function findPreferred(core: Core, price: Price, { network, token: name }: Preference): Asset {
+  const named = network ? findSourceRail(core, network) : undefined;
+  if (network && !named)
+    throw new PaymentRefusedError("invalid_network", `${quoted(network)} is not a network of this instance.`);
+  for (const rail of named ? [named] : [price.rail, ...core.rails]) {
+    const token = name ? findNamedToken(rail, name) : rail.network.tokens[0];
+    if (token) return { rail, token };
+  }
+  const symbols = allTokens((named ?? price.rail).network).map(({ symbol }) => symbol);
+  throw new PaymentRefusedError(
+    "unsupported_token",
+    `${quoted(name ?? "")} is not a token that this instance takes; use ${symbols.join(", ")}.`,
+  );
+}
+
+function directWay(price: Price): Way {
+  return { ...price, extra: extraOf({ rail: price.rail, token: price.terms.token }) };
+}
+
+function bridgedWay(core: Core, market: Market, { rail, terms }: Price, from: Asset): Way {
+  const { amount } = quoteBridge(core, market, {
+    from,
+    to: { rail, token: terms.token },
+    amountOut: terms.amount,
+  });
+  const bridge: BridgeTarget = {
+    network: rail.network.id,
+    asset: terms.token.address,
+    payTo: terms.payTo,
+    amount: String(terms.amount),
+  };
+  const payTo = findBridge(core, from.rail)?.bridge ?? "";
+  return {
+    rail: from.rail,
+    terms: { token: from.token, payTo, amount },
+    extra: { ...extraOf(from), bridge },
+    target: { rail, terms },
+  };
+}
+
+function extraOf(asset: Asset): Record<string, unknown> {
+  const extra = asset.rail.offerExtra(asset.token);
+  if (extra) return extra;
+  throw new PaymentRefusedError("unsupported_token", `${describeAsset(asset)} cannot pay by a signature.`);
+}
+
+export function toRequirements({ rail, terms, extra }: Way, maxTimeoutSeconds: number): Requirements {
+  return {
+    scheme: "exact",
+    network: rail.network.id,
+    amount: terms.amount,
+    asset: terms.token.address,
+    payTo: terms.payTo,
+    maxTimeoutSeconds,
+    extra,
+  };
+}
+
+export function unlessRefused<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof PaymentRefusedError) return undefined;
+    throw error;
+  }
+}
+
+function quoted(text: string): string {
+  return JSON.stringify(text.slice(0, 100));
+}

@@ -1,0 +1,33 @@
+import type { Account } from "@/lib/core/auth/guards";
+import type { Core } from "@/lib/core/core";
+import type { Payment } from "@/lib/protocol/x402/payment";
+import { parseRequirements } from "@/lib/protocol/x402/requirements";
+import type { Purchase } from "./find-payment";
+import { readAuthorization, readPrice } from "./read-authorization";
+import type { IndirectReader } from "./read-sale";
+
+export type Context = { core: Core; caller: Account | null; readIndirect: IndirectReader };
+
+/** Reads what a seller sends to `/verify` or `/settle`. */
+export async function readRequest(
+  { core, caller, readIndirect }: Context,
+  payment: Payment,
+  requirements: Record<string, unknown>,
+): Promise<Purchase> {
+  const offered = readPrice(core, parseRequirements(payment.version, requirements));
+  const price = offered.target ?? offered;
+  const goods = { seller: caller?.address ?? null, scope: "facilitator", resource: "" };
+  const indirect = await readIndirect(core, payment, {
+    price,
+    goods,
+    url: textOf(requirements.resource) ?? payment.url,
+    // AnySpend's middleware adds `srcTokenAddress` to the seller's own terms.
+    sourceToken: offered.target ? offered.terms.token.address : textOf(requirements.srcTokenAddress),
+    serviceKeyId: caller?.via === "service_key" ? caller.credentialId : undefined,
+  });
+  return indirect ?? { ...goods, rail: price.rail, authorization: readAuthorization(core, payment, price) };
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}

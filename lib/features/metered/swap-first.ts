@@ -1,0 +1,164 @@
+import type { Core } from "@/lib/core/core";
+import { transact } from "@/lib/core/db/transact";
+import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
+import type { Draft } from "@/lib/core/rails/rail";
+import { toBridgedPurchase } from "@/lib/features/bridge/bridged-purchase";
+import { type BridgeNetwork, bridgesOf } from "@/lib/features/bridge/bridges";
+import { recentMarket } from "@/lib/features/bridge/market";
+import { type Quote, quoteBridge } from "@/lib/features/bridge/quote";
+import { unlessRefused } from "@/lib/features/bridge/ways-to-pay";
+import { SettlementPendingError } from "@/lib/features/facilitator/settle-claim";
+import { settlePayment } from "@/lib/features/facilitator/settle-payment";
+import { describeAsset, isSameAsset } from "@/lib/features/swaps/asset";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { startPaidCall } from "./call-log";
+import type { Option } from "./choose-options";
+import { type Held, holdWithinLimits, type Outlay, type Purchase, type Short } from "./hold-payment";
+import {
+  draftReserved,
+  dropReserved,
+  EXPIRY_MARGIN_SECONDS,
+  holdSpend,
+  newSpendId,
+  reserveSpend,
+} from "./hold-spend";
+import type { Wallet } from "./tables";
+import { inTurn } from "./take-turn";
+import { findWallet, openWallet } from "./wallet";
+
+const SWAP_LIFETIME_SECONDS = 120;
+
+type Swap = { source: BridgeNetwork; outlay: Outlay; quote: Quote };
+
+/**
+ * Pays an offer that the wallet cannot, by first having the bridge bring the asked token to the wallet itself, so the
+ * seller sees an ordinary payment. The price and the bridge's fee are both held before anything is signed.
+ */
+export async function swapFirst(
+  core: Core,
+  purchase: Purchase,
+  option: Option,
+  wallet: Wallet,
+): Promise<Held | undefined> {
+  for (const swap of await findSwaps(core, option, wallet.keyId)) {
+    const held = await holdBoth(core, purchase, option, wallet, swap);
+    if ("available" in held) continue;
+    try {
+      await bringToWallet(core, option, wallet, swap, held.draft);
+      const reserved = { ...option, id: held.spendId };
+      const draft = await inTurn(
+        core,
+        { rail: option.rail, token: option.terms.token, wallet },
+        (tx, drafter) => draftReserved(tx, drafter, reserved),
+      );
+      if (!draft) throw new SettlementPendingError(null);
+      return { spendId: held.spendId, draft };
+    } catch (error) {
+      await transact(core.db, (tx) => dropReserved(tx, held.spendId));
+      throw explain(error, swap);
+    }
+  }
+  return undefined;
+}
+
+/** The wallet's other dollar tokens that could cover the price and the fee. */
+async function findSwaps(core: Core, { rail, terms, usd }: Option, keyId: string): Promise<Swap[]> {
+  const sources = bridgesOf(core);
+  if (sources.length === 0) return [];
+  const market = await recentMarket(core);
+  const to = { rail, token: terms.token };
+  const candidates = sources.flatMap((source) =>
+    source.rail.network.tokens.map(async (token): Promise<Swap[]> => {
+      const from = { rail: source.rail, token };
+      const quote =
+        !isSameAsset(from, to) &&
+        source.rail.offerExtra(token) &&
+        unlessRefused(() => quoteBridge(core, market, { from, to, amountOut: terms.amount }));
+      if (!quote) return [];
+      const wallet = await findWallet(core, keyId, source.rail);
+      const funds = await source.rail.balance(token, wallet.address);
+      return funds.balance < quote.amount
+        ? []
+        : [
+            {
+              source,
+              quote,
+              outlay: { ...from, wallet, funds, amount: quote.amount, usd: usd + quote.feeUsd },
+            },
+          ];
+    }),
+  );
+  return (await Promise.all(candidates)).flat();
+}
+
+async function holdBoth(
+  core: Core,
+  purchase: Purchase,
+  option: Option,
+  wallet: Wallet,
+  { source, outlay, quote }: Swap,
+): Promise<Held | Short> {
+  const funds = await option.rail.balance(option.terms.token, wallet.address);
+  // Long enough to claim the swap, wait for it, and wait for the wallet's turn.
+  const lifetimeSeconds = (3 * core.config.settleWaitMs) / 1000 + EXPIRY_MARGIN_SECONDS;
+  return holdWithinLimits(core, purchase, outlay, async (tx, drafter, limitsFor) => {
+    const [spendId, swapId] = [newSpendId(), newSpendId()];
+    await startPaidCall(tx, purchase.call, { spendId, swapId });
+    await reserveSpend(tx, {
+      ...option,
+      id: spendId,
+      kind: "payment",
+      wallet,
+      funds,
+      lifetimeSeconds,
+      limits: limitsFor(option.usd),
+    });
+    const terms = { token: outlay.token, payTo: source.bridge, amount: quote.amount };
+    const swap = {
+      ...outlay,
+      id: swapId,
+      kind: "swap",
+      terms,
+      feeUsd: quote.feeUsd,
+      lifetimeSeconds: SWAP_LIFETIME_SECONDS,
+    } as const;
+    return { spendId, draft: await holdSpend(tx, drafter, { ...swap, limits: limitsFor(quote.feeUsd) }) };
+  });
+}
+
+async function bringToWallet(
+  core: Core,
+  { rail, terms }: Option,
+  wallet: Wallet,
+  { source, outlay }: Swap,
+  draft: Draft,
+): Promise<void> {
+  const payload = draft.sign(await openWallet(core, outlay.wallet));
+  const signed = source.rail.readPayment(payload, {
+    token: outlay.token,
+    payTo: source.bridge,
+    amount: outlay.amount,
+  });
+  const sale = {
+    price: { rail, terms: { ...terms, payTo: wallet.address } },
+    goods: { seller: null, scope: "swap", resource: wallet.keyId },
+  };
+  await settlePayment(core, await toBridgedPurchase(core, source, signed, sale));
+}
+
+function explain(error: unknown, { outlay }: Swap): unknown {
+  const swap = `The swap from the wallet's ${describeAsset(outlay)}`;
+  if (error instanceof PaymentRefusedError)
+    return new ApiError(
+      402,
+      "payment_failed",
+      `${swap} failed, and the seller was not paid. ${error.message}`,
+    );
+  if (!(error instanceof SettlementPendingError)) return error;
+  return new ApiError(
+    503,
+    "swap_pending",
+    `${swap} is not finished, and the seller was not paid. Its money will reach the wallet or come back.`,
+    RETRY_SOON,
+  );
+}

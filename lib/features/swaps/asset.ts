@@ -1,0 +1,25 @@
+import { allTokens, type TokenConfig } from "@/lib/core/config/config";
+import type { Rail } from "@/lib/core/rails/rail";
+
+/** One token on one network. */
+export type Asset = { rail: Rail; token: TokenConfig };
+
+/** By address or by symbol, in any letter case. */
+export function findNamedToken(rail: Rail, name: string): TokenConfig | undefined {
+  const wanted = name.trim().toLowerCase();
+  return (
+    rail.findToken(wanted) ?? allTokens(rail.network).find(({ symbol }) => symbol.toLowerCase() === wanted)
+  );
+}
+
+export function isDollar({ rail, token }: Asset): boolean {
+  return rail.network.tokens.includes(token);
+}
+
+export function isSameAsset(a: Asset, b: Asset): boolean {
+  return a.rail === b.rail && a.token === b.token;
+}
+
+export function describeAsset({ rail, token }: Asset): string {
+  return `${token.symbol} on ${rail.network.name}`;
+}
