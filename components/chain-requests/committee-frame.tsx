@@ -75,7 +75,7 @@ export function NoCommittee(): ReactNode {
   return (
     <Card flush>
       <EmptyState icon={Users} title="This instance runs no committee">
-        Timelock and randomness need one. Whoever runs the instance can set it up with{" "}
+        Timelock, randomness and swaps need one. Whoever runs the instance can set it up with{" "}
         <code>meterlock committee</code>.
       </EmptyState>
     </Card>

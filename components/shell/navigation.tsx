@@ -7,6 +7,7 @@ import {
   KeyRound,
   LayoutGrid,
   Plug,
+  Repeat,
   Settings,
   ShieldCheck,
   type LucideIcon,
@@ -32,6 +33,7 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
       { href: "/dashboard/keys", label: "Keys", icon: KeyRound },
       { href: "/dashboard/limits", label: "Limits", icon: Gauge },
       { href: "/dashboard/agents", label: "Agents", icon: Bot },
+      { href: "/dashboard/swaps", label: "Swaps", icon: Repeat },
     ],
   },
   {

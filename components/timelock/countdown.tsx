@@ -1,5 +1,6 @@
-import { useEffect, useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { exactTime } from "@/components/ui/relative-time";
+import { useNow } from "@/components/ui/use-now";
 
 const LAST_TIME = Date.UTC(9999, 11, 31, 23, 59, 59);
 
@@ -24,11 +25,7 @@ type CountdownProps = {
 };
 
 export function Countdown({ to, before, after }: CountdownProps): ReactNode {
-  const [now, setNow] = useState(Date.now);
-  useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), 250);
-    return () => clearInterval(timer);
-  }, []);
+  const now = useNow(250);
   if (to > LAST_TIME) return null;
   return (
     <div className="rounded-lg border bg-canvas px-3 py-6 text-center">

@@ -1,4 +1,5 @@
-import { useEffect, useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
+import { useNow } from "./use-now";
 
 const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
@@ -23,11 +24,7 @@ function relativeTime(msFromNow: number): string {
 }
 
 export function RelativeTime({ at }: { at: string }): ReactNode {
-  const [now, setNow] = useState(Date.now);
-  useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), 10_000);
-    return () => clearInterval(timer);
-  }, []);
+  const now = useNow(10_000);
   return (
     <time dateTime={at} title={exactTime(at)} className="whitespace-nowrap">
       {relativeTime(Date.parse(at) - now)}

@@ -20,7 +20,7 @@ export function Timeline({ label, steps }: { label: string; steps: Step[] }): Re
   return (
     <ol aria-label={label}>
       {steps.map(({ title, state, detail }, index) => (
-        <li key={title} className="group relative flex gap-3 pb-5 last:pb-0">
+        <li key={`${index} ${title}`} className="group relative flex gap-3 pb-5 last:pb-0">
           <span className="absolute top-7 bottom-1 left-3 border-l group-last:hidden" />
           <span
             aria-hidden

@@ -5,12 +5,11 @@ import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Facts } from "@/components/ui/facts";
 import { Notice } from "@/components/ui/notice";
-import { Timeline, type Step } from "@/components/ui/timeline";
+import { CallProgress } from "./call-progress";
 import { coins } from "./coins";
 import { ConfirmCall } from "./confirm-call";
 import type { ContractCall } from "./contract-call";
-import { useContractCall, type CallFlow } from "./use-contract-call";
-import { describeWalletError } from "./wallet-error";
+import { useContractCall } from "./use-contract-call";
 
 export function ContractCallDialog({
   call,
@@ -20,6 +19,7 @@ export function ContractCallDialog({
   onClose: () => void;
 }): ReactNode {
   const flow = useContractCall(call);
+  const outcome = flow.outcome.data;
   const { name, address, network } = call.contract;
   return (
     <Dialog title={call.title} description={call.description} onClose={onClose}>
@@ -46,53 +46,16 @@ export function ContractCallDialog({
           <ConfirmCall call={call} onConfirm={flow.send} />
         </>
       ) : (
-        <Progress call={call} flow={flow} onClose={onClose} />
+        <CallProgress call={call} flow={flow} />
       )}
-    </Dialog>
-  );
-}
-
-function stepsOf({ contract }: ContractCall, { step, transaction, outcome }: CallFlow): Step[] {
-  const decided = outcome.data?.failure ? "failed" : "done";
-  return [
-    { title: `Connect to ${contract.network.label}`, state: step === "switching" ? "active" : "done" },
-    {
-      title: "Confirm in your wallet",
-      state: step === "sent" ? "done" : step === "confirming" ? "active" : "waiting",
-    },
-    {
-      title: "Wait for a block",
-      state: outcome.data ? decided : transaction ? "active" : "waiting",
-      detail: transaction && <Address value={outcome.data?.transaction ?? transaction} what="transaction" />,
-    },
-  ];
-}
-
-type ProgressProps = { call: ContractCall; flow: CallFlow; onClose: () => void };
-
-function Progress({ call, flow, onClose }: ProgressProps): ReactNode {
-  const { data, error, isFetching, refetch } = flow.outcome;
-  const checkAgain = (
-    <Button size="sm" busy={isFetching} onClick={() => void refetch()}>
-      Check again
-    </Button>
-  );
-  return (
-    <>
-      <Timeline label="Steps" steps={stepsOf(call, flow)} />
-      {error && (
-        <Notice tone="warning" actions={checkAgain}>
-          The transaction was sent, but its outcome is not known yet. {describeWalletError(error)}
-        </Notice>
-      )}
-      {data && (
+      {outcome && (
         <>
-          <Notice tone={data.failure ? "danger" : "success"}>{data.failure ?? call.done}</Notice>
+          <Notice tone={outcome.failure ? "danger" : "success"}>{outcome.failure ?? call.done}</Notice>
           <Button variant="primary" className="self-end" onClick={onClose}>
             Done
           </Button>
         </>
       )}
-    </>
+    </Dialog>
   );
 }

@@ -25,6 +25,20 @@ const REVERTS = {
   "DepositBelowReserve()": "The deposit does not cover the reserve.",
   "NotSettled()": "The auction has to be settled first.",
   "NothingToWithdraw()": "This account has nothing to withdraw here.",
+  "AlreadyFulfilled()": "This swap has already ended.",
+  "UnauthorisedCaller()": "Only the account that sent the swap can do this.",
+  "NewFeeTooLow(uint256,uint256)": "The solver fee is already that high.",
+  "TokenNotSupported()": "The router does not swap between these two tokens.",
+  "DestinationChainIdNotSupported(uint256)": "The router does not swap to that network.",
+  "FeeOnTransferNotSupported(address)": "This token takes a fee on each transfer, so it cannot be swapped.",
+  "SwapRequestCancellationAlreadyStaged()": "This swap is already being cancelled.",
+  "SwapRequestCancellationWindowNotPassed()": "The router’s wait before a refund is not over yet.",
+  "SwapMayStillBeFilled()": "The committee has not yet proved that the swap can no longer be filled.",
+  "ERC20InsufficientBalance(address,uint256,uint256)": "This account does not hold enough of the token.",
+  "ERC20InsufficientAllowance(address,uint256,uint256)":
+    "The approval no longer covers this. If you sent it before, it went through; otherwise close this and start again.",
+  "InvalidNonce()": "This permit was already used, so its swap exists. Close this and see the history.",
+  "SignatureExpired(uint256)": "The permit has expired. Close this and start again.",
 };
 
 const BY_SELECTOR = new Map<string, string>(

@@ -6,11 +6,10 @@ import { useConnection } from "wagmi";
 import { requestPublic } from "@/components/api/request";
 import { Address } from "@/components/ui/address";
 import { Button } from "@/components/ui/button";
-import { dollars } from "@/components/ui/money";
 import { Notice } from "@/components/ui/notice";
 import { toastError } from "@/components/ui/toast";
 import type { NetworkView } from "@/lib/features/instance/views";
-import { toUsd } from "@/lib/protocol/money";
+import { isDollar, worth, worthIn } from "./assets";
 import { ConnectWallet } from "./connect-wallet";
 import { useFunds, type Funds, type Token } from "./use-funds";
 
@@ -18,7 +17,7 @@ type Cost = { network: NetworkView; token: Token; amount: bigint; needsGas?: boo
 type SpendProps = Cost & { label: string; onSpend: (account: Account) => void };
 type PayerProps = SpendProps & { account: Account; onChange: () => void };
 
-const FAUCET_DOLLARS = "10";
+const FAUCET_TOKENS = "10";
 
 /** Connects a wallet and offers the button that spends from it, once the wallet can afford to. */
 export function SpendFromWallet(props: SpendProps): ReactNode {
@@ -30,9 +29,9 @@ export function SpendFromWallet(props: SpendProps): ReactNode {
 }
 
 function shortfall({ network, token, amount, needsGas }: Cost, funds: Funds): string | null {
-  const [has, needs] = [funds.tokens, amount].map((units) => dollars(toUsd(units, token.decimals)));
+  const asset = { network, token };
   if (funds.tokens < amount)
-    return `This account has ${has} in ${token.symbol} on ${network.label}, and needs ${needs}.`;
+    return `This account has ${worthIn(funds.tokens, asset)} on ${network.label}, and needs ${worth(amount, asset)}.`;
   return needsGas && funds.gas === 0n ? `This account has no gas on ${network.label} to send with.` : null;
 }
 
@@ -47,14 +46,14 @@ function Payer({ account, label, onSpend, onChange, ...cost }: PayerProps): Reac
         network: network.id,
         token: token.symbol,
         address: account,
-        amount: FAUCET_DOLLARS,
+        amount: FAUCET_TOKENS,
       }),
     onSuccess: () => funds.refetch(),
     onError: toastError,
   });
   const faucetButton = (
     <Button size="sm" icon={Droplet} busy={faucet.isPending} onClick={() => faucet.mutate()}>
-      Get ${FAUCET_DOLLARS} of test money
+      Get {isDollar(cost) ? `$${FAUCET_TOKENS} of test money` : `${FAUCET_TOKENS} test ${token.symbol}`}
     </Button>
   );
 
@@ -65,7 +64,7 @@ function Payer({ account, label, onSpend, onChange, ...cost }: PayerProps): Reac
           <span className="text-muted">From</span>
           <Address value={account} what="your address" />
           <span className="text-muted">
-            {funds.data && `${dollars(toUsd(funds.data.tokens, token.decimals))} available`}
+            {funds.data && `${worth(funds.data.tokens, cost)} available`}
             {!funds.data && funds.isError && "Balance unknown"}
           </span>
         </div>

@@ -7,6 +7,7 @@ import { ACCOUNT_QUERIES } from "@/components/api/use-resource";
 import { awaitCall, savedCall, tryCall, type CallOutcome, type ContractCall } from "./contract-call";
 import { describeContractError } from "./contract-error";
 import { switchNetwork } from "./switch-network";
+import type { TabSlot } from "./tab-storage";
 import { whileAccountIs } from "./while-account-is";
 
 export type CallFlow = {
@@ -15,31 +16,42 @@ export type CallFlow = {
   transaction: Hex | undefined;
   outcome: UseQueryResult<CallOutcome>;
   send: () => void;
+  /** Goes back to the review after a transaction that failed. */
+  reset: () => void;
+};
+
+export type CallOptions = {
+  saved?: TabSlot<ContractCall>;
+  /** Runs after a success, while a reload would still resume the call. */
+  onMined?: (transaction: Hex) => Promise<unknown>;
 };
 
 const INTERRUPTED =
   "Your wallet was still asking when you left. If you confirmed there, this is on its way: check the wallet’s activity before you send again.";
 
 /** Takes a reviewed call through the wallet and onto the chain. One that was already sent is only awaited. */
-export function useContractCall(call: ContractCall): CallFlow {
+export function useContractCall(
+  call: ContractCall,
+  { saved = savedCall, onMined }: CallOptions = {},
+): CallFlow {
   const config = useConfig();
   const queries = useQueryClient();
   const { contract, from, data } = call;
-  const [interrupted] = useState(() => savedCall.read()?.data === data && !call.transaction);
+  const [interrupted] = useState(() => saved.read()?.data === data && !call.transaction);
   const [prompt, setPrompt] = useState<"switching" | "confirming">("switching");
   const [transaction, setTransaction] = useState(call.transaction);
 
   // It outlives the wait for the prompt, because a wallet may still send after its account has changed.
   async function sendAndRemember(): Promise<void> {
-    savedCall.save(call);
+    saved.save(call);
     const request = { account: from, chainId: contract.network.chainId, to: contract.address, data };
     const hash = await sendTransaction(config, { ...request, value: BigInt(call.wei) }).catch(
       (error: unknown) => {
-        if (!savedCall.read()?.transaction) savedCall.clear();
+        if (!saved.read()?.transaction) saved.clear();
         throw error;
       },
     );
-    savedCall.save({ ...call, transaction: hash });
+    saved.save({ ...call, transaction: hash });
     setTransaction(hash);
   }
 
@@ -61,7 +73,8 @@ export function useContractCall(call: ContractCall): CallFlow {
     async queryFn(): Promise<CallOutcome> {
       if (!transaction) throw new Error("Nothing was sent.");
       const result = await awaitCall(config, call, transaction);
-      if (savedCall.read()?.transaction === transaction) savedCall.clear();
+      if (!result.failure) await onMined?.(result.transaction);
+      if (saved.read()?.transaction === transaction) saved.clear();
       void queries.invalidateQueries({ queryKey: [ACCOUNT_QUERIES] });
       return result;
     },
@@ -74,5 +87,6 @@ export function useContractCall(call: ContractCall): CallFlow {
     transaction,
     outcome,
     send: () => sending.mutate(),
+    reset: () => setTransaction(undefined),
   };
 }

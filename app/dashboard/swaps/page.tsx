@@ -1,0 +1,3 @@
+export { SwapsPage as default } from "@/components/swaps/swaps-page";
+
+export const metadata = { title: "Swaps" };
