@@ -12,6 +12,7 @@ import { Tabs } from "@/components/ui/tabs";
 import { AgentKeysTab } from "./agent-keys-tab";
 import { AuditLogTab } from "./audit-log-tab";
 import { CommitteeTab } from "./committee-tab";
+import { GovernanceTab } from "./governance-tab";
 import { JobsTab } from "./jobs-tab";
 import { RelayersTab } from "./relayers-tab";
 import { SwitchesTab } from "./switches-tab";
@@ -44,6 +45,7 @@ export function AdminPage(): ReactNode {
           { value: "switches", label: "Switches", content: <SwitchesTab /> },
           { value: "relayers", label: "Relayers", content: <RelayersTab /> },
           { value: "committee", label: "Committee", content: <CommitteeTab /> },
+          { value: "governance", label: "Governance", content: <GovernanceTab /> },
           { value: "jobs", label: "Jobs", content: <JobsTab /> },
           { value: "audit", label: "Audit log", content: <AuditLogTab /> },
         ]}

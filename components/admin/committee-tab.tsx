@@ -10,6 +10,13 @@ import { Stat, Stats } from "@/components/ui/stat";
 import type { CommitteeView } from "@/lib/features/admin/views";
 import { canSign, MemberCard } from "./member-card";
 
+const USES: Record<string, string> = {
+  blocklock: ", which opens what is sealed",
+  randomness: ", which signs random values",
+  swap: ", which repays solvers and allows refunds",
+  upgrade: ", which changes the routers",
+};
+
 export function CommitteeTab(): ReactNode {
   const query = useResource<CommitteeView>("/v1/admin/committee", { live: true });
   return (
@@ -47,7 +54,8 @@ function Committee({
       {local && (
         <Notice>
           Here one operator runs all {members.length} members on one machine, and so could open anything
-          early. The threshold protects you only when different people run them.
+          early, release a swap’s tokens or upgrade a router. The threshold protects you only when different
+          people run them.
         </Notice>
       )}
       <Stats>
@@ -68,7 +76,7 @@ function Committee({
       <Card title="Public keys" description="They stay the same when members change.">
         {keys.map(({ purpose, publicKey }) =>
           publicKey ? (
-            <CodeLine key={purpose} label={`The ${purpose} key`} text={publicKey} />
+            <CodeLine key={purpose} label={`The ${purpose} key${USES[purpose] ?? ""}`} text={publicKey} />
           ) : (
             <Notice key={purpose} tone="warning">
               The {purpose} key is not known yet.

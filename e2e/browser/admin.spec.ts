@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import { expect, type Browser, type Page } from "@playwright/test";
+import { meterlock } from "../harness/command";
 import { changeRows } from "./change-rows";
 import { checkPage } from "./check-page";
-import { button, test } from "./fixtures";
+import { button, codeLine, test } from "./fixtures";
 import { fundedKey } from "./seed";
 import { approvedAgent, payAsAgent } from "./seed-agents";
 
@@ -142,4 +144,27 @@ test("an admin sees the relayers' gas, and retries a job that failed", async ({ 
   await button(admin, "Retry now").click();
   await expect.poll(attempts).toBeGreaterThan(before);
   await api("DELETE", `/v1/webhooks/${webhook.id}`);
+});
+
+test("a proposal shows its command and its approvals, until it is withdrawn", async () => {
+  await openTab("Governance");
+  await expect(admin.getByRole("heading", { name: /^Router on/ })).toHaveCount(2);
+  await button(admin, "Propose a change").click();
+  await admin.getByLabel("Change", { exact: true }).selectOption("Change the wait before a refund");
+  await admin.getByLabel("Seconds").fill("3600");
+  await button(admin, "Propose").click();
+  const pending = admin.getByRole("list", { name: "Pending proposals" });
+  await expect(pending).toContainText(/wait before a refund to 3600 seconds.*0 of 3 approvals/);
+
+  const [message] = /0x\w+/.exec(await codeLine(pending, "What each member’s operator runs"))!;
+  const folder = join(process.env.BROWSER_TEST_DATA!, "committee/member-1");
+  const approval = meterlock(["committee", "approve", folder, message, "--yes"], {});
+  expect(await approval.exited, approval.output()).toBe(0);
+  await expect(pending).toContainText("1 of 3 approvals");
+  await checkPage(admin, "governance");
+
+  await button(pending, "Withdraw").click();
+  await button(admin, "Withdraw proposal").click();
+  await expect(admin.getByRole("list", { name: "Earlier proposals" })).toContainText("Withdrawn");
+  await expect(admin.getByText("Nothing is pending")).toBeVisible();
 });
