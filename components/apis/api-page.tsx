@@ -50,7 +50,7 @@ function ApiDetails({ api }: { api: ApiView }): ReactNode {
   const { data: stats, isError } = useResource<ApiStatsView>(`${apiPath(api.apiId)}/stats`, { live: true });
   const payout = (
     <>
-      Pays <Address value={api.merchantWallet} what="payout wallet" /> on{" "}
+      Pays <Address value={api.merchantWallet} what="payout wallet" /> in {api.token} on{" "}
       <NetworkName network={api.network} />
     </>
   );

@@ -52,6 +52,7 @@ export function NewApiPage(): ReactNode {
       baseUrl: "",
       merchantWallet: address,
       network: networks[0].id,
+      token: networks[0].tokens[0]?.symbol ?? "",
       endpoints: [endpointDraft()],
       headers: [],
     },

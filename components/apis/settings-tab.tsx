@@ -50,7 +50,7 @@ export function SettingsTab({ api }: { api: ApiView }): ReactNode {
       <Card title="Listing" description="Changes apply to the next request.">
         <Form form={form} submitLabel="Save settings">
           <ListingFields field={form.field} />
-          <div className="grid gap-4 md:grid-cols-[1fr_2fr]">
+          <div className="grid gap-4 md:grid-cols-[2fr_3fr]">
             <TextField
               label="Origin time-out"
               hint="In seconds, from 1 to 240."

@@ -11,7 +11,7 @@ import { dollars } from "@/components/ui/money";
 import { Notice } from "@/components/ui/notice";
 import { Skeleton } from "@/components/ui/skeleton";
 import { Timeline, type Step } from "@/components/ui/timeline";
-import { toUsd } from "@/lib/protocol/money";
+import { findAsset, worthIn } from "@/components/wallet/assets";
 import { useLiveCall, type LiveCallState, type Offer } from "./use-live-call";
 
 export function LiveCall({ instance }: { instance: Instance }): ReactNode {
@@ -88,12 +88,8 @@ function steps({ offer, paid, running }: LiveCallState, instance: Instance): Ste
 }
 
 function OfferLine({ offer, instance: { networks } }: { offer: Offer; instance: Instance }): ReactNode {
-  const token = networks
-    .flatMap(({ tokens }) => tokens)
-    .find(({ address }) => address.toLowerCase() === offer.asset.toLowerCase());
-  const price = token
-    ? `${dollars(toUsd(BigInt(offer.amount), token.decimals))} in ${token.symbol}`
-    : `${offer.amount} units`;
+  const asset = findAsset(networks, offer.network, offer.asset);
+  const price = asset ? worthIn(offer.amount, asset) : `${offer.amount} units`;
   return (
     <>
       <HttpStatusBadge status={402} /> Pay <strong className="font-medium text-ink">{price}</strong> on{" "}

@@ -4,11 +4,11 @@ const POINTS = {
   "Keys are custodial":
     "This server holds the wallet behind each metered key, so whoever runs it can take those funds. Deposit what you plan to spend.",
   "Earnings are yours at once":
-    "A payment goes from the buyer to the seller’s own wallet. Meterlock never holds it.",
+    "A payment goes from the buyer to the seller’s own wallet. Meterlock never holds it, unless it needs a swap: then it passes through the bridge.",
   "Traffic passes through":
     "Whoever runs this server can read proxied requests, their answers and your secret origin headers.",
   "A committee is its operators":
-    "Enough members together can open a sealed file early. If one operator runs them all, you trust that operator.",
+    "Enough members together can open a sealed file early, or take the tokens of a swap under way. If one operator runs them all, you trust that operator.",
   "Nothing is audited": "Neither the server nor its contracts have had a security audit.",
 };
 

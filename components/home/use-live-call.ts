@@ -19,7 +19,9 @@ export type LiveCallState = {
 
 async function fetchOffer(paywallUrl: string): Promise<Offer> {
   const response = await reach(pathOf(paywallUrl), { headers: { Accept: "application/json" } });
-  const offer = readPaymentHeader<{ accepts: Offer[] }>(response, "PAYMENT-REQUIRED")?.accepts[0];
+  type Entry = Offer & { extra?: { bridge?: unknown } };
+  const accepts = readPaymentHeader<{ accepts: Entry[] }>(response, "PAYMENT-REQUIRED")?.accepts;
+  const offer = accepts?.find(({ extra }) => !extra?.bridge);
   if (!offer) throw await readApiError(response);
   return offer;
 }

@@ -7,10 +7,11 @@ import { exactTime } from "@/components/ui/relative-time";
 import { Timeline, type Step } from "@/components/ui/timeline";
 import type { CallView } from "@/lib/features/metered/views";
 
-function signed({ amountUsd, payTo, network }: CallView): Step {
+function signed({ amountUsd, swapFeeUsd, payTo, network }: CallView): Step {
   const detail = payTo && network && (
     <>
       To <Address value={payTo} what="recipient" /> on <NetworkName network={network} />
+      {swapFeeUsd > 0 && <p>It needed a swap, whose fee of {dollars(swapFeeUsd)} is included.</p>}
     </>
   );
   return { title: `Held ${dollars(amountUsd)} and signed`, state: "done", detail };

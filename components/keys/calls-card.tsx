@@ -4,7 +4,7 @@ import { useInstance } from "@/components/api/instance";
 import { useCursorPages } from "@/components/api/use-cursor-pages";
 import { Badge, HttpStatusBadge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import { Money } from "@/components/ui/money";
+import { dollars, Money } from "@/components/ui/money";
 import { PagedTable } from "@/components/ui/paged-table";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
@@ -29,7 +29,15 @@ const COLUMNS: Column<CallView>[] = [
   {
     header: "Amount",
     align: "right",
-    cell: ({ payment, amountUsd }) => payment && <Money usd={amountUsd} />,
+    cell: ({ payment, amountUsd, swapFeeUsd }) =>
+      payment && (
+        <>
+          <Money usd={amountUsd} />
+          {swapFeeUsd > 0 && (
+            <span className="block text-xs text-muted">with a {dollars(swapFeeUsd)} swap fee</span>
+          )}
+        </>
+      ),
   },
   {
     header: "Outcome",

@@ -9,23 +9,12 @@ import { Form } from "@/components/ui/form";
 import { MoneyField } from "@/components/ui/money-field";
 import { SelectField } from "@/components/ui/select-field";
 import { useForm } from "@/components/ui/use-form";
-import type { Token } from "@/components/wallet/use-funds";
+import { readUnits } from "@/components/wallet/assets";
 import type { MeteredKeyView } from "@/lib/features/metered/views";
 import { parseAmount } from "@/lib/protocol/money";
 import { savedDeposit, transferUri, type Deposit } from "./deposit";
 import { DepositReview } from "./deposit-review";
 import { keyName } from "./use-keys";
-
-/** Typed dollars as base units, or why they are not. */
-function readAmount(text: string, { decimals }: Token): { amount?: string; error?: string } {
-  if (text.trim() === "") return { error: "Enter an amount, such as 10" };
-  try {
-    const units = parseAmount(text, decimals);
-    return units === 0n ? { error: "Enter more than 0" } : { amount: units.toString() };
-  } catch (error) {
-    return { error: (error as Error).message };
-  }
-}
 
 export function DepositDialog({
   meteredKey,
@@ -42,7 +31,7 @@ export function DepositDialog({
   const wayAt = (index: string): Omit<Deposit, "amount"> => ways[Number(index)] as Omit<Deposit, "amount">;
   const form = useForm({
     initial: { way: "0", amount: "" },
-    check: ({ way, amount }) => ({ amount: readAmount(amount, wayAt(way).token).error }),
+    check: ({ way, amount }) => ({ amount: readUnits(amount, wayAt(way)).error }),
     send: async ({ way, amount }) => ({
       ...wayAt(way),
       amount: parseAmount(amount, wayAt(way).token.decimals).toString(),
@@ -50,7 +39,7 @@ export function DepositDialog({
     onSuccess: setReview,
   });
   const way = wayAt(form.values.way);
-  const uri = transferUri({ ...way, amount: readAmount(form.values.amount, way.token).amount });
+  const uri = transferUri({ ...way, amount: readUnits(form.values.amount, way).units?.toString() });
   const options = ways.map(({ network, token }, index) => ({
     value: String(index),
     label: `${token.symbol} on ${network.label}`,
@@ -86,7 +75,7 @@ export function DepositDialog({
             actions={<Button onClick={close}>Cancel</Button>}
           >
             <div className="grid gap-4 sm:grid-cols-[3fr_2fr]">
-              <SelectField label="Network" options={options} {...form.field("way")} />
+              <SelectField label="Token" options={options} {...form.field("way")} />
               <MoneyField label="Amount" placeholder="10" {...form.field("amount")} />
             </div>
           </Form>

@@ -1,25 +1,21 @@
-import { useMutation } from "@tanstack/react-query";
-import { ArrowDownLeft, ArrowUpRight, Droplet } from "lucide-react";
+import { ArrowDownLeft, ArrowUpRight } from "lucide-react";
 import { useState, type ReactNode } from "react";
 import { getAddress } from "viem";
 import { useInstance } from "@/components/api/instance";
-import { requestPublic } from "@/components/api/request";
 import { useResource } from "@/components/api/use-resource";
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { CodeLine } from "@/components/ui/code-line";
 import { Loaded } from "@/components/ui/loaded";
 import { dollars, Money } from "@/components/ui/money";
-import { toast, toastError } from "@/components/ui/toast";
-import type { NetworkView } from "@/lib/features/instance/views";
+import { assetKey, assetName, assetsOf, isDollar } from "@/components/wallet/assets";
+import { FaucetButton } from "@/components/wallet/faucet-button";
 import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
 import { savedDeposit } from "./deposit";
 import { DepositDialog } from "./deposit-dialog";
 import { LowBalanceBadge, LowBalanceMark } from "./low-balance";
 import { keyPath } from "./use-keys";
 import { WithdrawDialog } from "./withdraw-dialog";
-
-const FAUCET_DOLLARS = "10";
 
 export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): ReactNode {
   const { local, networks } = useInstance();
@@ -28,7 +24,8 @@ export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): Reac
   const { address } = meteredKey.wallets.evm;
   const [depositing, setDepositing] = useState(() => savedDeposit(getAddress(address)).read() !== null);
   const takesDeposits = meteredKey.status !== "revoked";
-  const symbols = new Set(networks.flatMap(({ tokens }) => tokens.map(({ symbol }) => symbol)));
+  const assets = assetsOf(networks).filter(isDollar);
+  const symbols = new Set(assets.map(({ token }) => token.symbol));
   const actions = (
     <>
       {takesDeposits && (
@@ -59,11 +56,13 @@ export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): Reac
               <Money usd={totalBalance} />
             </p>
             <ul aria-label="Balances" className="mt-2 divide-y text-[13px]">
-              {networks.map((network) => (
-                <li key={network.id} className="flex min-h-11 items-center gap-3 py-1">
-                  <span className="mr-auto">{network.label}</span>
-                  <NetworkBalance funds={balances[network.name]} />
-                  {local && takesDeposits && <FaucetButton network={network} address={address} />}
+              {assets.map((asset) => (
+                <li key={assetKey(asset)} className="flex min-h-11 items-center gap-3 py-1">
+                  <span className="mr-auto">{assetName(asset)}</span>
+                  <TokenBalance funds={balances[asset.network.name]?.tokens[asset.token.symbol]} />
+                  {local && takesDeposits && (
+                    <FaucetButton asset={asset} address={address} wholeTokens={10} />
+                  )}
                 </li>
               ))}
             </ul>
@@ -94,7 +93,7 @@ export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): Reac
   );
 }
 
-function NetworkBalance({ funds }: { funds: BalanceView["balances"][string] | undefined }): ReactNode {
+function TokenBalance({ funds }: { funds: { balance: number; held: number } | undefined }): ReactNode {
   if (!funds) return <span className="text-muted">Unknown</span>;
   return (
     <span className="text-right font-medium">
@@ -103,25 +102,5 @@ function NetworkBalance({ funds }: { funds: BalanceView["balances"][string] | un
         <span className="block text-xs font-normal text-warning">{dollars(funds.held)} held</span>
       )}
     </span>
-  );
-}
-
-function FaucetButton({ network, address }: { network: NetworkView; address: string }): ReactNode {
-  const faucet = useMutation({
-    mutationFn: () =>
-      requestPublic("POST", "/v1/faucet", { network: network.id, address, amount: FAUCET_DOLLARS }),
-    onSuccess: () => toast(`Added $${FAUCET_DOLLARS} of test money on ${network.label}`),
-    onError: toastError,
-  });
-  return (
-    <Button
-      size="sm"
-      icon={Droplet}
-      busy={faucet.isPending}
-      aria-label={`Add $${FAUCET_DOLLARS} of test money on ${network.label}`}
-      onClick={() => faucet.mutate()}
-    >
-      Add ${FAUCET_DOLLARS}
-    </Button>
   );
 }

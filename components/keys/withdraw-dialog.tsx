@@ -11,12 +11,16 @@ import { TextField } from "@/components/ui/text-field";
 import { recipientError } from "@/components/ui/typed-address";
 import { optionalAmountError, toOptionalDecimal } from "@/components/ui/typed-amount";
 import { useForm, type FieldErrors } from "@/components/ui/use-form";
+import { assetName, assetsOf, isDollar } from "@/components/wallet/assets";
 import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
 import { parseUsd } from "@/lib/protocol/money";
 import { keyName } from "./use-keys";
 import { WithdrawalReview, type Withdrawal } from "./withdrawal-review";
 
-type Draft = { network: string; to: string; amountUsd: string };
+type Source = Pick<Withdrawal, "network" | "token">;
+
+/** `source` is a place in the list of tokens. */
+type Draft = { source: string; to: string; amountUsd: string };
 
 type WithdrawDialogProps = {
   meteredKey: MeteredKeyView;
@@ -27,7 +31,7 @@ type WithdrawDialogProps = {
 function checkAmount(text: string, available: bigint): string | undefined {
   const unreadable = optionalAmountError(text);
   if (unreadable) return unreadable;
-  if (available <= 0n) return "There is nothing to withdraw on this network";
+  if (available <= 0n) return "There is nothing to withdraw in this token";
   const amount = text.trim() === "" ? available : parseUsd(text);
   if (amount === 0n) return "Enter more than 0";
   return amount > available ? `Only ${dollars(available)} is available` : undefined;
@@ -38,32 +42,33 @@ export function WithdrawDialog({ meteredKey, balances, onClose }: WithdrawDialog
   const { address } = useSession();
   const [review, setReview] = useState<Withdrawal>();
 
-  function available(network: string): bigint {
-    const { balance = 0, held = 0 } = balances[network] ?? {};
+  const assets = assetsOf(networks).filter(isDollar);
+  const sources = assets.map(({ network, token }) => ({ network: network.name, token: token.symbol }));
+  const sourceAt = (index: string): Source => sources[Number(index)] as Source;
+
+  function available({ network, token }: Source): bigint {
+    const { balance = 0, held = 0 } = balances[network]?.tokens[token] ?? {};
     return parseUsd(balance) - parseUsd(held);
   }
 
+  const firstFunded = sources.findIndex((source) => available(source) > 0n);
   const form = useForm<Draft, Withdrawal>({
-    initial: {
-      network: (networks.find(({ name }) => available(name) > 0n) ?? networks[0]).name,
-      to: address,
-      amountUsd: "",
-    },
-    check: ({ network, to, amountUsd }): FieldErrors => ({
+    initial: { source: String(Math.max(0, firstFunded)), to: address, amountUsd: "" },
+    check: ({ source, to, amountUsd }): FieldErrors => ({
       to: recipientError(to),
-      amountUsd: checkAmount(amountUsd, available(network)),
+      amountUsd: checkAmount(amountUsd, available(sourceAt(source))),
     }),
-    send: async ({ network, to, amountUsd }) => ({
-      network,
+    send: async ({ source, to, amountUsd }) => ({
+      ...sourceAt(source),
       to: to.trim(),
       amountUsd: toOptionalDecimal(amountUsd) ?? undefined,
     }),
     onSuccess: setReview,
   });
 
-  const options = networks.map(({ name, label }) => ({
-    value: name,
-    label: `${label} (${dollars(available(name))})`,
+  const options = assets.map((asset, index) => ({
+    value: String(index),
+    label: `${assetName(asset)} (${dollars(available(sourceAt(String(index))))})`,
   }));
   return (
     <Dialog
@@ -75,13 +80,13 @@ export function WithdrawDialog({ meteredKey, balances, onClose }: WithdrawDialog
         <WithdrawalReview
           keyId={meteredKey.id}
           withdrawal={review}
-          available={available(review.network)}
+          available={available(review)}
           onBack={() => setReview(undefined)}
           onDone={onClose}
         />
       ) : (
         <Form form={form} submitLabel="Review" actions={<Button onClick={onClose}>Cancel</Button>}>
-          <SelectField label="Network" options={options} {...form.field("network")} />
+          <SelectField label="Token" options={options} {...form.field("source")} />
           <MoneyField
             label="Amount"
             placeholder="Everything"

@@ -11,7 +11,7 @@ import type { WithdrawalView } from "@/lib/features/metered/views";
 import { keyPath } from "./use-keys";
 
 /** Without an amount, all that is not held. */
-export type Withdrawal = { network: string; to: string; amountUsd?: string };
+export type Withdrawal = { network: string; token: string; to: string; amountUsd?: string };
 
 type WithdrawalReviewProps = {
   keyId: string;
@@ -46,7 +46,7 @@ export function WithdrawalReview({
       <Facts
         facts={{
           Amount: amount === undefined ? `Everything (${dollars(available)})` : dollars(amount),
-          Token: network?.tokens.map(({ symbol }) => symbol).join(" or "),
+          Token: withdrawal.token,
           Network: network?.label,
           Recipient: <code className="text-xs">{withdrawal.to}</code>,
           Fee: "None. Meterlock pays the gas.",

@@ -2,10 +2,9 @@ import type { ReactNode } from "react";
 import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { SkeletonRows } from "@/components/ui/skeleton";
-import { SpendFromWallet } from "@/components/wallet/spend-from-wallet";
 import { AnswerView } from "./answer-view";
+import { Offered } from "./offered";
 import { PaymentSteps } from "./payment-steps";
-import { priceOf } from "./quote";
 import { Terms } from "./terms";
 import { Failed, Undecided } from "./unserved";
 import type { Purchase } from "./use-purchase";
@@ -26,19 +25,7 @@ export function Checkout({
     case "unreachable":
       return <Notice tone="danger">{state.error.message}</Notice>;
     case "offered":
-      return (
-        <>
-          <Terms quote={state.quote} />
-          {state.problem && <Notice tone="danger">{state.problem}</Notice>}
-          <SpendFromWallet
-            network={state.quote.network}
-            token={state.quote.token}
-            amount={BigInt(state.quote.amount)}
-            label={`Pay ${priceOf(state.quote)}`}
-            onSpend={(payer) => purchase.pay(state.quote, payer)}
-          />
-        </>
-      );
+      return <Offered quote={state.quote} problem={state.problem} onPay={purchase.pay} />;
     case "switching":
     case "signing":
       return (

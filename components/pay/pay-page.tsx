@@ -64,7 +64,8 @@ function Buy({ path }: { path: string }): ReactNode {
         {step === "unreachable" && <Button onClick={() => purchase.ask(call)}>Try again</Button>}
       </Card>
       <p className="text-center text-xs text-balance text-muted">
-        The name and the content are the seller’s. The money goes straight from you to them.
+        The name and the content are the seller’s. The money goes to them, through a swap if you pay with
+        another token.
       </p>
     </div>
   );

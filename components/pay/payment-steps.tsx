@@ -15,7 +15,9 @@ export function PaymentSteps({ quote, step, wait }: PaymentStepsProps): ReactNod
       title: "Pay and fetch",
       detail: wait
         ? `${wait} Sending the same payment again, which cannot be charged twice.`
-        : "Waiting for the API to answer and the network to confirm.",
+        : quote.delivery
+          ? `Waiting for the API to answer and for a solver to pay the seller on ${quote.delivery.network.label}.`
+          : "Waiting for the API to answer and the network to confirm.",
     },
   ].map(({ title, detail }, index): Step => ({
     title,

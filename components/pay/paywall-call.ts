@@ -1,14 +1,16 @@
 import { reach } from "@/components/api/request";
-import { PAYMENT_HEADER } from "@/lib/protocol/x402/headers";
 
 /** One request to a paywall of this instance. `path` starts with `/relay/` and includes the query. */
 export type PaywallCall = { method: string; path: string; body?: string; contentType?: string };
 
-export function callPaywall(call: PaywallCall, signal: AbortSignal, payment?: string): Promise<Response> {
+export function callPaywall(
+  call: PaywallCall,
+  signal: AbortSignal,
+  extra: Record<string, string> = {},
+): Promise<Response> {
   // Scripts cannot read a redirect, so the paywall is asked to describe one instead.
-  const headers = new Headers({ accept: "*/*", "x-meterlock-redirect": "describe" });
+  const headers = new Headers({ accept: "*/*", "x-meterlock-redirect": "describe", ...extra });
   if (call.body && call.contentType) headers.set("content-type", call.contentType);
-  if (payment) headers.set(PAYMENT_HEADER[2], payment);
   return reach(call.path, { method: call.method, body: call.body, headers, signal });
 }
 

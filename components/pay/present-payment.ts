@@ -1,4 +1,4 @@
-import { RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
+import { PAYMENT_HEADER, RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
 import { callPaywall, ownError } from "./paywall-call";
 import type { SignedPayment } from "./sign-payment";
 
@@ -27,7 +27,7 @@ export async function presentPayment(
   onWait: (reason: string) => void,
 ): Promise<Response> {
   for (let tries = 0; ; tries++) {
-    const response = await callPaywall(quote.call, signal, header).catch(() => null);
+    const response = await callPaywall(quote.call, signal, { [PAYMENT_HEADER[2]]: header }).catch(() => null);
     signal.throwIfAborted();
     const reason = response ? reasonToWait(response) : CONNECTION_LOST;
     if (response && !reason) return response;

@@ -7,11 +7,12 @@ import { whileAccountIs } from "@/components/wallet/while-account-is";
 import type { NetworkView } from "@/lib/features/instance/views";
 import { RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
 import { explainRefusal } from "./explain-refusal";
+import { isCharged } from "./is-charged";
 import { callPaywall, type PaywallCall } from "./paywall-call";
 import { presentPayment } from "./present-payment";
 import { readQuote, type Quote } from "./quote";
 import { readAnswer, type Answer } from "./read-answer";
-import { isCharged, signPayment, type SignedPayment } from "./sign-payment";
+import { signPayment, type SignedPayment } from "./sign-payment";
 
 export type PurchaseState =
   | { step: "idle" | "asking" }

@@ -1,52 +1,86 @@
-import { getAddress, isAddressEqual, type Address } from "viem";
-import { dollars } from "@/components/ui/money";
-import type { Token } from "@/components/wallet/use-funds";
+import { getAddress, type Address } from "viem";
+import { findAsset, worth, type Asset } from "@/components/wallet/assets";
 import type { NetworkView } from "@/lib/features/instance/views";
-import { toUsd } from "@/lib/protocol/money";
+import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import { decodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import type { Offer } from "@/lib/protocol/x402/offer";
 import type { RequirementsV2 } from "@/lib/protocol/x402/requirements";
 import { embargoOf, type PaywallCall } from "./paywall-call";
 
 /** The paywall strips an origin's offer header, so an offer has the one shape that Meterlock writes. */
-type OwnOffer = Offer & {
-  accepts: [RequirementsV2];
+export type OwnOffer = Omit<Offer, "accepts"> & {
+  accepts: [RequirementsV2, ...RequirementsV2[]];
   resource: { url: string; description: string; serviceName: string };
 };
 
-/** What a call costs. It is plain JSON, so that it can be saved with a payment. */
-export type Quote = {
+export type Transfer = Asset & { amount: string; payTo: Address };
+
+/** One way to pay for a call. It is plain JSON, so that it can be saved with a payment. */
+export type Quote = Transfer & {
   call: PaywallCall;
   offer: OwnOffer;
-  network: NetworkView;
-  token: Token;
-  amount: string;
-  payTo: Address;
+  /** The entry that is paid. A saved payment may lack it, and then its offer has only one. */
+  accepted?: RequirementsV2;
+  /** What the seller gets, when the buyer pays the bridge. */
+  delivery?: Transfer;
   /** The ISO time until which the answer is sealed. */
   embargoUntil?: string;
 };
 
+type Context = Pick<Quote, "call" | "offer" | "embargoUntil">;
+
 /** `null` for an answer that asks for no payment. */
-export function readQuote(response: Response, call: PaywallCall, networks: NetworkView[]): Quote | null {
+export function readOffer(response: Response): OwnOffer | null {
   const header = response.headers.get(OFFER_HEADER);
-  if (response.status !== 402 || !header) return null;
-  const offer = decodeHeader(header) as OwnOffer;
-  const [{ network: id, asset, amount, payTo }] = offer.accepts;
-  const network = networks.find((known) => known.id === id);
-  const token = network?.tokens.find(({ address }) => isAddressEqual(address, getAddress(asset)));
-  if (!network || !token)
-    throw new Error(`The price is in a token on ${id} that this page does not know. Reload the page.`);
-  return {
-    call,
-    offer,
-    network,
-    token,
-    amount,
-    payTo: getAddress(payTo),
-    embargoUntil: embargoOf(response.headers),
-  };
+  return response.status === 402 && header ? (decodeHeader(header) as OwnOffer) : null;
 }
 
-export function priceOf({ amount, token }: Quote): string {
-  return dollars(toUsd(BigInt(amount), token.decimals));
+function readTransfer({ network, asset, amount, payTo }: BridgeTarget, networks: NetworkView[]): Transfer {
+  const known = findAsset(networks, network, asset);
+  if (!known)
+    throw new Error(`The price is in a token on ${network} that this page does not know. Reload the page.`);
+  return { ...known, amount, payTo: getAddress(payTo) };
+}
+
+export function quoteFor(
+  { call, offer, embargoUntil }: Context,
+  accepted: RequirementsV2,
+  networks: NetworkView[],
+): Quote {
+  const target = accepted.extra.bridge as BridgeTarget | undefined;
+  const delivery = target && readTransfer(target, networks);
+  return { ...readTransfer(accepted, networks), call, offer, accepted, delivery, embargoUntil };
+}
+
+/** The seller's own terms, wherever the offer lists them. */
+export function directQuote(context: Context, networks: NetworkView[]): Quote {
+  const { accepts } = context.offer;
+  return quoteFor(context, accepts.find(({ extra }) => !extra.bridge) ?? accepts[0], networks);
+}
+
+export function readQuote(response: Response, call: PaywallCall, networks: NetworkView[]): Quote | null {
+  const offer = readOffer(response);
+  return offer && directQuote({ call, offer, embargoUntil: embargoOf(response.headers) }, networks);
+}
+
+export function acceptedOf({ accepted, offer }: Quote): RequirementsV2 {
+  return accepted ?? offer.accepts[0];
+}
+
+export function paysByPermit(quote: Quote): boolean {
+  return acceptedOf(quote).extra.signatureType === "permit";
+}
+
+export function deliveryOf(quote: Quote): Transfer {
+  return quote.delivery ?? quote;
+}
+
+/** What the seller asks. */
+export function priceOf(quote: Quote): string {
+  return costOf(deliveryOf(quote));
+}
+
+/** What leaves the wallet, with any fee. */
+export function costOf(transfer: Transfer): string {
+  return worth(transfer.amount, transfer);
 }

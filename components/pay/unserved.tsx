@@ -3,7 +3,7 @@ import { Button } from "@/components/ui/button";
 import { ConfirmDialog } from "@/components/ui/confirm-dialog";
 import { Notice } from "@/components/ui/notice";
 import type { PurchaseState } from "./purchase";
-import { priceOf } from "./quote";
+import { costOf } from "./quote";
 import type { SignedPayment } from "./sign-payment";
 import { Terms } from "./terms";
 import type { Purchase } from "./use-purchase";
@@ -55,7 +55,7 @@ function Retry({ purchase, payment, canGiveUp }: RetryProps): ReactNode {
       )}
       {asking && (
         <ConfirmDialog
-          title={`Give up this payment of ${priceOf(payment.quote)}?`}
+          title={`Give up this payment of ${costOf(payment.quote)}?`}
           description="If it was charged, it is not refunded, and its answer can no longer be fetched."
           confirmLabel="Give up"
           onConfirm={async () => purchase.giveUp(payment)}

@@ -154,6 +154,17 @@ test("a reload after the transfer was sent still gets the goods, for one charge"
     await expect
       .poll(() => api("GET", `/v1/apis/${shop.apiId}/payments`))
       .toMatchObject({ payments: [{ status: "settling" }] });
+    // As an earlier release saved it: one way to pay, and no record of which was chosen.
+    await page.evaluate(() => {
+      const key = `meterlock.payment.${location.pathname}`;
+      const saved = JSON.parse(sessionStorage.getItem(key)!);
+      saved.quote.offer.accepts = [saved.quote.accepted];
+      delete saved.quote.accepted;
+      delete saved.quote.offer.extensions;
+      delete saved.quote.network.floatingTokens;
+      delete saved.quote.token.signatures;
+      sessionStorage.setItem(key, JSON.stringify(saved));
+    });
     await page.reload();
     await expect(page.getByRole("list", { name: "Steps of the payment" })).toContainText(
       "Under way: Pay and fetch",

@@ -41,7 +41,7 @@ test("a newcomer lists an API, pays it with a key, and is stopped by the key's l
   });
 
   const buyer = await test.step("fund it", async () => {
-    await button(page, "Add $10 of test money on Base Sepolia").click();
+    await button(page, "Add $10 of test USDC on Base Sepolia").click();
     await expect(page.getByText("Total balance $10.00")).toBeVisible();
     return codeLine(page, "Deposit address");
   });

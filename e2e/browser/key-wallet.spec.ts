@@ -27,13 +27,13 @@ test("a deposit from the wallet explains each obstacle, and arrives once across 
     const code = dialog.getByRole("img", { name: "QR code of the deposit" });
     const before = await code.innerHTML();
     await dialog.getByLabel("Amount").fill("2,5");
-    await dialog.getByLabel("Network").selectOption("USDC on Avalanche Fuji");
+    await dialog.getByLabel("Token").selectOption("USDC on Avalanche Fuji");
     expect(await codeLine(dialog, "Payment link")).toMatch(
       new RegExp(`^ethereum:0x\\w{40}@43113/transfer\\?address=${address}&uint256=2500000$`),
     );
     expect(await code.innerHTML()).not.toBe(before);
     await checkPage(page, "the deposit form");
-    await dialog.getByLabel("Network").selectOption("USDC on Base Sepolia");
+    await dialog.getByLabel("Token").selectOption("USDC on Base Sepolia");
   });
 
   await test.step("too little USDC, no gas, too little gas, a rejection", async () => {
