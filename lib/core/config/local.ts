@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { concat, keccak256, stringToHex } from "viem";
 import { privateKeyToAddress } from "viem/accounts";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
+import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { Config, FloatingToken, NetworkConfig, TokenConfig } from "./config";
 import type { Environment } from "./environment";
 import type { LocalSecrets } from "./local-secrets";
@@ -112,6 +113,8 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       contracts: {
         multicall3: MULTICALL3,
         permit2: PERMIT2,
+        exactPermit2Proxy: PERMIT2_PROXIES.exact,
+        uptoPermit2Proxy: PERMIT2_PROXIES.upto,
         permitCollector: PERMIT_COLLECTOR,
         ...REGISTRIES,
         ...(env.committee && COMMITTEE_CONTRACTS),

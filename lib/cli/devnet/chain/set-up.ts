@@ -6,6 +6,7 @@ import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { allTokens, type NetworkConfig } from "@/lib/core/config/config";
 import { MULTICALL3, PERMIT_COLLECTOR, REGISTRIES } from "@/lib/core/config/local";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
+import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { CommitteeKeys } from "../committee";
 import type { Rpc } from "./anvil";
 import { placeContract } from "./place-contract";
@@ -29,6 +30,7 @@ const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
   placeUsdc,
   placePermitTokens,
   placePermit2,
+  placePermit2Proxies,
   placeRegistries,
   placeSenders,
   placeRouter,
@@ -83,6 +85,11 @@ async function placePermit2({ rpc }: SetUpContext): Promise<void> {
   const [, code] = /hex"([0-9a-f]+)"/.exec(source) ?? [];
   if (!code) throw new Error("@uniswap/v4-periphery no longer holds Permit2's bytecode.");
   await rpc("anvil_setCode", PERMIT2, `0x${code}`);
+}
+
+async function placePermit2Proxies({ rpc }: SetUpContext): Promise<void> {
+  await placeContract(rpc, PERMIT2_PROXIES.exact, readArtifact("ExactPermit2Proxy").bytecode);
+  await placeContract(rpc, PERMIT2_PROXIES.upto, readArtifact("UptoPermit2Proxy").bytecode);
 }
 
 async function placeRegistries({ rpc }: SetUpContext): Promise<void> {
