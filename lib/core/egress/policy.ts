@@ -1,4 +1,5 @@
 import ipaddr from "ipaddr.js";
+import { inRanges } from "@/lib/protocol/gate/client-ip";
 import type { Config } from "../config/config";
 
 export type EgressPolicy = Config["egress"];
@@ -6,15 +7,6 @@ export type EgressPolicy = Config["egress"];
 const GLOBAL_IPV6 = ipaddr.parseCIDR("2000::/3");
 /** Azure's host agent: a public-looking address that only a machine's own platform answers. */
 const PLATFORM_ADDRESSES = ["168.63.129.16"];
-
-export function inRanges(address: string, ranges: string[]): boolean {
-  if (!ipaddr.isValid(address)) return false;
-  const ip = ipaddr.process(address);
-  return ranges.some((text) => {
-    const range = ipaddr.parseCIDR(text);
-    return range[0].kind() === ip.kind() && ip.match(range);
-  });
-}
 
 /** Whether a user's URL may lead to this IP address and port. */
 export function permits(policy: EgressPolicy, address: string, port: number): boolean {

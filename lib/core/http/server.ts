@@ -8,8 +8,8 @@ import {
   STATUS_CODES,
 } from "node:http";
 import { type Duplex, pipeline } from "node:stream";
+import { clientIp } from "@/lib/protocol/gate/client-ip";
 import type { Core } from "../core";
-import { inRanges } from "../egress/policy";
 import { dispatch } from "./dispatch";
 import { ApiError, ERROR_HEADER, errorReply } from "./errors";
 import { discard, header, type Incoming, type Reply } from "./message";
@@ -48,17 +48,13 @@ function toIncoming(core: Core, req: IncomingMessage, res: ServerResponse, path:
     search: req.url?.slice(path.length) ?? "",
     headers: req.headers,
     body: req,
-    clientIp: clientIp(req, core.config.trustedProxies),
+    clientIp: clientIp(
+      req.socket.remoteAddress ?? "",
+      header(req.headers, "x-forwarded-for"),
+      core.config.trustedProxies,
+    ),
     signal: hangUp.signal,
   };
-}
-
-/** The nearest address that is not one of the operator's own proxies. */
-function clientIp(req: IncomingMessage, trustedProxies: string[]): string {
-  const peer = req.socket.remoteAddress ?? "";
-  if (trustedProxies.length === 0) return peer;
-  const hops = [...(header(req.headers, "x-forwarded-for")?.split(",") ?? []), peer].map((hop) => hop.trim());
-  return hops.findLast((hop) => !inRanges(hop, trustedProxies)) ?? peer;
 }
 
 function send(req: IncomingMessage, res: ServerResponse, { status, headers, body }: Reply): void {

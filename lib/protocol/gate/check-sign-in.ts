@@ -11,7 +11,10 @@ import type { GateRequest } from "./plugin";
 export type SignIn = {
   /** Challenges are not stored: each carries a MAC under this, which all of a seller's servers must share. */
   secret: Uint8Array;
-  verifySignature: (signed: { address: Address; message: string; signature: Hex }, chainId: string) => Promise<boolean>;
+  verifySignature: (
+    signed: { address: Address; message: string; signature: Hex },
+    chainId: string,
+  ) => Promise<boolean>;
   /** True the first time only. A nonce need not be remembered for longer than `CHALLENGE_SECONDS`. */
   spendNonce: (nonce: string) => Promise<boolean>;
 };
@@ -25,9 +28,20 @@ const proofSchema = z.object({
   signature: z.string().regex(/^0x([0-9a-fA-F]{2})+$/),
 });
 
-export function challengeFor(signIn: SignIn, request: GateRequest, network: string): SignInChallenge & { schema: object } {
-  const seed = Math.floor(Date.now() / 1000).toString(16).padStart(8, "0") + bytesToHex(randomBytes(5));
-  return { info: infoOf(signIn, request, seed), supportedChains: [{ chainId: network, type: "eip191" }], schema: { type: "object" } };
+export function challengeFor(
+  signIn: SignIn,
+  request: GateRequest,
+  network: string,
+): SignInChallenge & { schema: object } {
+  const seed =
+    Math.floor(Date.now() / 1000)
+      .toString(16)
+      .padStart(8, "0") + bytesToHex(randomBytes(5));
+  return {
+    info: infoOf(signIn, request, seed),
+    supportedChains: [{ chainId: network, type: "eip191" }],
+    schema: { type: "object" },
+  };
 }
 
 /** The wallet that has signed a fresh, unused challenge for this very URL. Nothing that the proof says of the challenge is believed. */
@@ -39,15 +53,24 @@ export async function checkSignIn(signIn: SignIn, request: GateRequest): Promise
 
   const address = getAddress(proof.address.toLowerCase());
   const message = signInMessage({ ...info, address, chainId: proof.chainId, type: "eip191" });
-  const signed = await signIn.verifySignature({ address, message, signature: proof.signature as Hex }, proof.chainId);
+  const signed = await signIn.verifySignature(
+    { address, message, signature: proof.signature as Hex },
+    proof.chainId,
+  );
   return signed && (await signIn.spendNonce(proof.nonce)) ? address : undefined;
 }
 
 /** `seed` is the time of issue and five random bytes. The rest of the nonce is its MAC. */
-function infoOf({ secret }: SignIn, { url }: GateRequest, seed: string): SignInInfo & { expirationTime: string } {
+function infoOf(
+  { secret }: SignIn,
+  { url }: GateRequest,
+  seed: string,
+): SignInInfo & { expirationTime: string } {
   const { host, href } = new URL(url);
   // A URL may hold characters that EIP-4361's grammar has no place for.
-  const uri = href.replace(/[\^|[\]`{}\\]/g, (char, at: number) => (at < href.indexOf("/", 8) ? char : encodeURIComponent(char)));
+  const uri = href.replace(/[\^|[\]`{}\\]/g, (char, at: number) =>
+    at < href.indexOf("/", 8) ? char : encodeURIComponent(char),
+  );
   const issuedAt = Number.parseInt(seed.slice(0, 8), 16) * 1000;
   return {
     domain: host,

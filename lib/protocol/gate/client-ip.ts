@@ -4,7 +4,9 @@ import ipaddr from "ipaddr.js";
 export function inRanges(address: string, ranges: string[]): boolean {
   if (!ipaddr.isValid(address)) return false;
   const parsed = ipaddr.process(address);
-  return ranges.map((range) => ipaddr.parseCIDR(range)).some((range) => range[0].kind() === parsed.kind() && parsed.match(range));
+  return ranges
+    .map((range) => ipaddr.parseCIDR(range))
+    .some((range) => range[0].kind() === parsed.kind() && parsed.match(range));
 }
 
 /** The nearest address that is not one of the trusted proxies. With none listed, the header counts for nothing. */

@@ -24,21 +24,32 @@ export type TakeFreeCall = (buyer: Buyer, path: string) => Promise<FreeCall | un
 /** Unless the seller says otherwise, an address gets as many free calls as this many buyers who merely say who they are. */
 const BUYERS_PER_IP = 4;
 
-export function ipLimitFor({ perIpLimit, perBuyerLimit }: FreeTierLimits, { claimed }: Pick<Buyer, "claimed">): number | null {
+export function ipLimitFor(
+  { perIpLimit, perBuyerLimit }: FreeTierLimits,
+  { claimed }: Pick<Buyer, "claimed">,
+): number | null {
   return perIpLimit ?? (claimed ? perBuyerLimit * BUYERS_PER_IP : null);
 }
 
 /** Names the UTC period that holds `at`. */
 export function periodName(resetPeriod: ResetPeriod, at: Date): string {
-  return resetPeriod === "none" ? "ever" : `${resetPeriod} ${periodOf(resetPeriod, at).start.toISOString().slice(0, 10)}`;
+  return resetPeriod === "none"
+    ? "ever"
+    : `${resetPeriod} ${periodOf(resetPeriod, at).start.toISOString().slice(0, 10)}`;
 }
 
 export function coversPath({ paths }: Pick<FreeTierLimits, "paths">, path: string): boolean {
   const segments = path.slice(1).split("/");
   return (paths ?? ["*"]).some((pattern) => {
     const parts = pattern.replace(/^\//, "").split("/");
-    const lengthFits = parts.at(-1) === "*" ? segments.length >= parts.length : segments.length === parts.length;
-    return lengthFits && parts.every((part, i) => part === "*" || (part.startsWith(":") ? segments[i] !== "" : part === segments[i]));
+    const lengthFits =
+      parts.at(-1) === "*" ? segments.length >= parts.length : segments.length === parts.length;
+    return (
+      lengthFits &&
+      parts.every(
+        (part, i) => part === "*" || (part.startsWith(":") ? segments[i] !== "" : part === segments[i]),
+      )
+    );
   });
 }
 

@@ -1,5 +1,13 @@
 import ipaddr from "ipaddr.js";
-import { createLocalJWKSet, decodeJwt, decodeProtectedHeader, importJWK, importSPKI, type JWK, jwtVerify } from "jose";
+import {
+  createLocalJWKSet,
+  decodeJwt,
+  decodeProtectedHeader,
+  importJWK,
+  importSPKI,
+  type JWK,
+  jwtVerify,
+} from "jose";
 import type { GateRequest, PluginContext } from "./plugin";
 
 export type IdentityChecks = {
@@ -15,27 +23,40 @@ export type Buyer = { id: string; ip: string; claimed: boolean };
 const MAX_SUBJECT_LENGTH = 200;
 
 /** A JWT's `sub`, else the wallet, else the IP address. One that fails a check that the seller asked for is passed over. */
-export async function identifyBuyer(request: GateRequest, context: PluginContext, { jwtKey, walletSignature }: IdentityChecks): Promise<Buyer> {
+export async function identifyBuyer(
+  request: GateRequest,
+  context: PluginContext,
+  { jwtKey, walletSignature }: IdentityChecks,
+): Promise<Buyer> {
   const ip = `ip:${networkOf(request.clientIp)}`;
   const token = /^Bearer\s+(\S+\.\S+\.\S*)$/i.exec(request.header("authorization") ?? "")?.[1];
   const subject = token && (await subjectOf(token, jwtKey).catch(() => undefined));
   if (typeof subject === "string" && subject.length <= MAX_SUBJECT_LENGTH && /^\P{C}+$/u.test(subject)) {
     return { id: `user:${subject}`, ip, claimed: !jwtKey };
   }
-  const wallet = walletSignature ? await context.signedInWallet() : request.header("x-wallet-address")?.trim();
+  const wallet = walletSignature
+    ? await context.signedInWallet()
+    : request.header("x-wallet-address")?.trim();
   if (!wallet || !/^\w{26,64}$/.test(wallet)) return { id: ip, ip, claimed: false };
-  return { id: `wallet:${/^0x/i.test(wallet) ? wallet.toLowerCase() : wallet}`, ip, claimed: !walletSignature };
+  return {
+    id: `wallet:${/^0x/i.test(wallet) ? wallet.toLowerCase() : wallet}`,
+    ip,
+    claimed: !walletSignature,
+  };
 }
 
 async function subjectOf(token: string, jwtKey: string | undefined): Promise<unknown> {
   if (!jwtKey) return decodeJwt(token).sub;
   const key = jwtKey.trim();
   // The kind of key is the seller's choice, never the token's: a public key must not be taken for a shared secret.
-  if (!key.startsWith("{") && !key.startsWith("-----")) return (await jwtVerify(token, new TextEncoder().encode(jwtKey))).payload.sub;
+  if (!key.startsWith("{") && !key.startsWith("-----"))
+    return (await jwtVerify(token, new TextEncoder().encode(jwtKey))).payload.sub;
   const { alg = "" } = decodeProtectedHeader(token);
   if (key.startsWith("-----")) return (await jwtVerify(token, await importSPKI(key, alg))).payload.sub;
   const jwk = JSON.parse(key) as JWK & { keys?: JWK[] };
-  const verified = jwk.keys ? jwtVerify(token, createLocalJWKSet({ keys: jwk.keys })) : jwtVerify(token, await importJWK(jwk, jwk.alg ?? alg));
+  const verified = jwk.keys
+    ? jwtVerify(token, createLocalJWKSet({ keys: jwk.keys }))
+    : jwtVerify(token, await importJWK(jwk, jwk.alg ?? alg));
   return (await verified).payload.sub;
 }
 
@@ -43,5 +64,7 @@ async function subjectOf(token: string, jwtKey: string | undefined): Promise<unk
 function networkOf(address: string): string {
   if (!ipaddr.isValid(address)) return "unknown";
   const parsed = ipaddr.process(address);
-  return parsed.kind() === "ipv4" ? parsed.toString() : `${ipaddr.IPv6.networkAddressFromCIDR(`${parsed.toString().replace(/%.*/, "")}/64`)}/64`;
+  return parsed.kind() === "ipv4"
+    ? parsed.toString()
+    : `${ipaddr.IPv6.networkAddressFromCIDR(`${parsed.toString().replace(/%.*/, "")}/64`)}/64`;
 }

@@ -41,7 +41,9 @@ export async function passGate<Answer>(request: GateRequest, gate: Gate<Answer>)
   // The payment's own `x402Version` decides the version, whichever header it is in.
   const header = request.header(PAYMENT_HEADER[2]) || request.header(PAYMENT_HEADER[1]);
   if (!header) {
-    const answer = await hooks.serveIfGranted((plugin, context) => plugin.beforePaymentCheck?.(request, context));
+    const answer = await hooks.serveIfGranted((plugin, context) =>
+      plugin.beforePaymentCheck?.(request, context),
+    );
     return answer ?? gate.askForPayment(await hooks.offer("payment_required"));
   }
 
@@ -51,7 +53,8 @@ export async function passGate<Answer>(request: GateRequest, gate: Gate<Answer>)
     return await gate.sell({
       payment: parsePayment(raw),
       raw,
-      serveUncharged: (payer) => hooks.serveIfGranted((plugin, context) => plugin.beforeCharge?.(request, payer, context)),
+      serveUncharged: (payer) =>
+        hooks.serveIfGranted((plugin, context) => plugin.beforeCharge?.(request, payer, context)),
       issueReceipt: hooks.issueReceipt,
     });
   } catch (error) {
@@ -72,7 +75,10 @@ function bindHooks<Answer>(request: GateRequest, gate: Gate<Answer>): Hooks<Answ
   const { plugins, signIn, terms } = gate;
   let wallet: ReturnType<PluginContext["signedInWallet"]> | undefined;
   // A challenge works once, so every plugin must see the result of the one check.
-  const context: PluginContext = { ...terms, signedInWallet: () => (wallet ??= checkSignIn(signIn, request)) };
+  const context: PluginContext = {
+    ...terms,
+    signedInWallet: () => (wallet ??= checkSignIn(signIn, request)),
+  };
   const guarded = async <T>({ name }: Plugin, hook: () => MaybePromise<T>): Promise<T | undefined> => {
     try {
       return await hook();
@@ -101,17 +107,26 @@ function bindHooks<Answer>(request: GateRequest, gate: Gate<Answer>): Hooks<Answ
 
     offer: async (error) => {
       let offer: PaymentRequired = { x402Version: 2, error, ...(await gate.offer()) };
-      if (plugins.some(({ wantsSignIn }) => wantsSignIn)) offer.extensions = { ...offer.extensions, [SIGN_IN]: challengeFor(signIn, request, terms.network) };
+      if (plugins.some(({ wantsSignIn }) => wantsSignIn))
+        offer.extensions = { ...offer.extensions, [SIGN_IN]: challengeFor(signIn, request, terms.network) };
       for (const plugin of plugins.filter(({ enrich402Response }) => enrich402Response)) {
         const copy = structuredClone(offer);
-        offer = (await guarded(plugin, async () => (await plugin.enrich402Response?.(copy, context, request)) ?? copy)) ?? offer;
+        offer =
+          (await guarded(
+            plugin,
+            async () => (await plugin.enrich402Response?.(copy, context, request)) ?? copy,
+          )) ?? offer;
       }
       return offer;
     },
 
     issueReceipt: async (receipt) => {
       const extensions = {};
-      for (const plugin of plugins) Object.assign(extensions, (await guarded(plugin, () => plugin.afterSettled?.(request, { ...receipt }, context)))?.extensions);
+      for (const plugin of plugins)
+        Object.assign(
+          extensions,
+          (await guarded(plugin, () => plugin.afterSettled?.(request, { ...receipt }, context)))?.extensions,
+        );
       return encodeHeader(Object.keys(extensions).length > 0 ? { ...receipt, extensions } : receipt);
     },
   };

@@ -61,7 +61,15 @@ export type Plugin = {
   /** For a payment that is valid and not yet taken. Skipping leaves it unsent. */
   beforeCharge?: (request: GateRequest, payer: string, context: PluginContext) => Verdict;
   /** Gets a copy of the offer, to change or to replace. */
-  enrich402Response?: (offer: PaymentRequired, context: PluginContext, request: GateRequest) => MaybePromise<PaymentRequired | undefined | void>;
+  enrich402Response?: (
+    offer: PaymentRequired,
+    context: PluginContext,
+    request: GateRequest,
+  ) => MaybePromise<PaymentRequired | undefined | void>;
   /** What it returns goes into the receipt's `extensions`. */
-  afterSettled?: (request: GateRequest, receipt: Receipt, context: PluginContext) => MaybePromise<{ extensions?: Record<string, unknown> } | undefined | void>;
+  afterSettled?: (
+    request: GateRequest,
+    receipt: Receipt,
+    context: PluginContext,
+  ) => MaybePromise<{ extensions?: Record<string, unknown> } | undefined | void>;
 };

@@ -7,7 +7,11 @@ export type Subscription = { seconds: number | null; calls: number | null; plan:
 export const SUBSCRIPTION = "subscription";
 
 /** `null` is no limit of that kind. */
-export type PassCall = { callsLeft: number | null; expiresAt: string | null; giveBack: () => MaybePromise<void> };
+export type PassCall = {
+  callsLeft: number | null;
+  expiresAt: string | null;
+  giveBack: () => MaybePromise<void>;
+};
 
 /** The passes of one plan. Wallets are checksummed. */
 export type Passes = {
@@ -27,7 +31,14 @@ export function subscriptionPlugin(subscription: Subscription, passes: Passes): 
       ...(callsLeft !== null && { "x-subscription-calls-remaining": String(callsLeft) }),
       ...(expiresAt !== null && { "x-subscription-expires": expiresAt }),
     };
-    return { skip: true, free: false, payer: wallet, headers, meta: { subscription: true, callsLeft, expiresAt }, giveBack };
+    return {
+      skip: true,
+      free: false,
+      payer: wallet,
+      headers,
+      meta: { subscription: true, callsLeft, expiresAt },
+      giveBack,
+    };
   };
 
   return {
@@ -35,7 +46,8 @@ export function subscriptionPlugin(subscription: Subscription, passes: Passes): 
     wantsSignIn: true,
     beforePaymentCheck: async (_request, context) => admit(await context.signedInWallet()),
     beforeCharge: (_request, payer) => admit(payer),
-    enrich402Response: (offer) => void (offer.extensions[SUBSCRIPTION] = { info: subscription, schema: { type: "object" } }),
+    enrich402Response: (offer) =>
+      void (offer.extensions[SUBSCRIPTION] = { info: subscription, schema: { type: "object" } }),
     afterSettled: (_request, receipt) => passes.grant?.(receipt),
   };
 }

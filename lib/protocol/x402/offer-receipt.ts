@@ -34,9 +34,13 @@ const NUMBERS = ["version", "validUntil", "issuedAt"];
 /** The extension fixes the chain id at 1 on every network, since no contract ever checks these. */
 export function statementTypedData(statement: OfferStatement | ReceiptStatement): TypedDataDefinition {
   const primaryType = "payer" in statement ? "Receipt" : "Offer";
+  const fields = FIELDS[primaryType].map((name) => ({
+    name,
+    type: NUMBERS.includes(name) ? "uint256" : "string",
+  }));
   return {
     domain: { name: `x402 ${primaryType.toLowerCase()}`, version: "1", chainId: 1 },
-    types: { [primaryType]: FIELDS[primaryType].map((name) => ({ name, type: NUMBERS.includes(name) ? "uint256" : "string" })) },
+    types: primaryType === "Offer" ? { Offer: fields } : { Receipt: fields },
     primaryType,
     message: statement,
   };

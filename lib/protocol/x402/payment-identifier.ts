@@ -16,5 +16,8 @@ export const PAYMENT_IDENTIFIER_OFFER = {
 export function readPaymentId(extensions: Record<string, unknown> | undefined): string | undefined {
   const id = (extensions?.[PAYMENT_IDENTIFIER] as { info?: { id?: unknown } } | undefined)?.info?.id;
   if (id === undefined || (typeof id === "string" && /^[\w-]{16,128}$/.test(id))) return id;
-  throw new PaymentRefusedError("invalid_payload", "A payment's id is 16 to 128 letters, digits, hyphens and underscores.");
+  throw new PaymentRefusedError(
+    "invalid_payload",
+    "A payment's id is 16 to 128 letters, digits, hyphens and underscores.",
+  );
 }

@@ -11,6 +11,7 @@ export type Payment = {
   /** A v2 payment also names its token and its resource. */
   asset?: string;
   url?: string;
+  extensions?: Record<string, unknown>;
 };
 
 export type Receipt = { success: true; transaction: string; network: string; payer: string; amount: string };
@@ -24,6 +25,7 @@ const v2 = z.object({
   accepted: kind.extend({ asset: hint }),
   payload,
   resource: z.object({ url: hint }).optional().catch(undefined),
+  extensions: payload.optional().catch(undefined),
 });
 
 export function parsePayment(input: unknown): Payment {
@@ -31,7 +33,8 @@ export function parsePayment(input: unknown): Payment {
   if (version === 1) return { version, ...parseOrRefuse(v1, input, "invalid_payload", "payment") };
   if (version === 2) {
     const parsed = parseOrRefuse(v2, input, "invalid_payload", "payment");
-    return { version, ...parsed.accepted, payload: parsed.payload, url: parsed.resource?.url };
+    const { accepted, resource, extensions } = parsed;
+    return { version, ...accepted, payload: parsed.payload, url: resource?.url, extensions };
   }
   throw new PaymentRefusedError("invalid_x402_version", `x402Version is ${version}; use 1 or 2.`);
 }

@@ -14,9 +14,11 @@ export type RefusalReason =
   | "invalid_payload"
   | "invalid_payment_requirements"
   | "invalid_transaction_state"
+  | "invalid_upto_evm_payload_settlement_exceeds_amount"
   | "invalid_x402_version"
   | "no_liquidity"
   | "payment_refunded"
+  | "permit2_allowance_required"
   | "stale_quote"
   | "unsupported_scheme"
   | "unsupported_token";

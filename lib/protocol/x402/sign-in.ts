@@ -48,17 +48,46 @@ export function signInMessage(proof: UnsignedProof): string {
  * What a wallet should sign to answer an offer's challenge, if it has one that is safe to answer. A challenge for another
  * site than the one that was called would let that seller sign in elsewhere as the buyer.
  */
-export function answerChallenge(extensions: unknown, calledUrl: URL, address: Address): UnsignedProof | undefined {
-  const { info, supportedChains } = ((extensions as Record<string, unknown> | undefined)?.[SIGN_IN] ?? {}) as Partial<SignInChallenge>;
-  const chain = Array.isArray(supportedChains) ? supportedChains.find((entry) => /^eip155:\d+$/.test(entry?.chainId)) : undefined;
+export function answerChallenge(
+  extensions: unknown,
+  calledUrl: URL,
+  address: Address,
+): UnsignedProof | undefined {
+  const { info, supportedChains } = ((extensions as Record<string, unknown> | undefined)?.[SIGN_IN] ??
+    {}) as Partial<SignInChallenge>;
+  const chain = Array.isArray(supportedChains)
+    ? supportedChains.find((entry) => /^eip155:\d+$/.test(entry?.chainId))
+    : undefined;
   if (!info || !chain) return undefined;
 
-  const { domain, uri, version, nonce, issuedAt, statement, expirationTime, notBefore, requestId, resources } = info;
+  const {
+    domain,
+    uri,
+    version,
+    nonce,
+    issuedAt,
+    statement,
+    expirationTime,
+    notBefore,
+    requestId,
+    resources,
+  } = info;
   if (resources !== undefined && !Array.isArray(resources)) return undefined;
   const optional = [statement, expirationTime, notBefore, requestId].filter((text) => text !== undefined);
   const texts = [domain, uri, version, nonce, issuedAt, ...optional, ...(resources ?? [])];
   if (texts.some((text) => typeof text !== "string" || /[\r\n]/.test(text))) return undefined;
   if (domain !== calledUrl.host || !uri.startsWith(`${calledUrl.origin}/`)) return undefined;
-  const echoed = { domain, uri, version, nonce, issuedAt, statement, expirationTime, notBefore, requestId, resources };
+  const echoed = {
+    domain,
+    uri,
+    version,
+    nonce,
+    issuedAt,
+    statement,
+    expirationTime,
+    notBefore,
+    requestId,
+    resources,
+  };
   return { ...echoed, address, chainId: chain.chainId, type: "eip191" };
 }

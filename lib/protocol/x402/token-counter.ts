@@ -14,7 +14,12 @@ const NAMES = {
 };
 
 // Inside a JSON string a quote is escaped, so text that a model writes cannot pass for a count.
-const COUNT = new RegExp(`[{,]\\s*"(?:${Object.entries(NAMES).map(([name, keys]) => `(?<${name}>${keys})`).join("|")})"\\s*:\\s*(?<count>\\d{1,15})(?=\\s*[,}])`, "g");
+const COUNT = new RegExp(
+  `[{,]\\s*"(?:${Object.entries(NAMES)
+    .map(([name, keys]) => `(?<${name}>${keys})`)
+    .join("|")})"\\s*:\\s*(?<count>\\d{1,15})(?=\\s*[,}])`,
+  "g",
+);
 
 /** Streams report running totals, so the highest count of each kind is the one that holds. */
 export function createTokenCounter(): TokenCounter {
@@ -33,7 +38,8 @@ export function createTokenCounter(): TokenCounter {
     },
     units: () => {
       const { input, output, total } = seen;
-      if (input === undefined && output === undefined) return total === undefined ? undefined : { input: total };
+      if (input === undefined && output === undefined)
+        return total === undefined ? undefined : { input: total };
       // Some count a model's reasoning only in the total.
       const rest = (total ?? 0n) - (input ?? 0n);
       return { input, output: rest > (output ?? 0n) ? rest : output };

@@ -13,19 +13,28 @@ export type Units = { input?: bigint; output?: bigint };
 export type Meter = { max: bigint; decimals: number; prices?: UnitPrices };
 
 /** Base units for what was used: rounded down, and never above the maximum. */
-export function chargeForUnits({ max, decimals }: Meter, prices: UnitPrices, { input = 0n, output = 0n }: Units): bigint {
-  return atMost((input * prices.input + output * prices.output) / 10n ** BigInt(USD_DECIMALS - decimals), max);
+export function chargeForUnits(
+  { max, decimals }: Meter,
+  prices: UnitPrices,
+  { input = 0n, output = 0n }: Units,
+): bigint {
+  return atMost(
+    (input * prices.input + output * prices.output) / 10n ** BigInt(USD_DECIMALS - decimals),
+    max,
+  );
 }
 
 /** What a set of headers or trailers says to charge. Nothing if it does not say, or cannot be read. */
 export function reportedCharge(meter: Meter, read: (name: string) => string | undefined): bigint | undefined {
   const units = read(USAGE_HEADER)?.trim();
-  if (meter.prices && units && /^\d{1,30}$/.test(units)) return chargeForUnits(meter, meter.prices, { input: BigInt(units) });
+  if (meter.prices && units && /^\d{1,30}$/.test(units))
+    return chargeForUnits(meter, meter.prices, { input: BigInt(units) });
   try {
     const { amount } = JSON.parse(read(OVERRIDES_HEADER) ?? "{}") as { amount?: unknown };
     return amount === undefined ? undefined : chargeForAmount(meter, String(amount));
   } catch (error) {
-    if (error instanceof InvalidAmountError || error instanceof SyntaxError || error instanceof TypeError) return undefined;
+    if (error instanceof InvalidAmountError || error instanceof SyntaxError || error instanceof TypeError)
+      return undefined;
     throw error;
   }
 }
