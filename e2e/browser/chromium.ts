@@ -1,6 +1,5 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import type { LaunchOptions } from "@playwright/test";
+import { onPath } from "@/lib/cli/bootstrap/on-path.mjs";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome"];
 
@@ -13,22 +12,13 @@ const OFFLINE_FLAGS = [
   "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
 ];
 
-function findOnPath(): string | undefined {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  return NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) =>
-    existsSync(path),
-  );
-}
-
-async function unpackBundled(): Promise<string> {
-  const { default: chromium } = await import("@sparticuz/chromium");
-  return chromium.executablePath();
-}
-
-/** The browser named by `CHROMIUM`, else one on PATH, else the one that ships in an npm package. */
+/** The browser named by `CHROMIUM`, else one on PATH. */
 export async function launchOptions(): Promise<LaunchOptions> {
-  return {
-    executablePath: process.env.CHROMIUM || findOnPath() || (await unpackBundled()),
-    args: OFFLINE_FLAGS,
-  };
+  const executablePath = process.env.CHROMIUM || NAMES.flatMap((name) => onPath(name))[0];
+  if (!executablePath) {
+    throw new Error(
+      "The browser tests need Chromium. Install it (on Debian, apt-get install chromium), or set CHROMIUM to its path.",
+    );
+  }
+  return { executablePath, args: OFFLINE_FLAGS };
 }
