@@ -1,3 +1,4 @@
+import { zeroHash } from "viem";
 import { beforeAll, expect, test } from "vitest";
 import { signIn } from "../harness/account";
 import { askConsent } from "../harness/consent";
@@ -29,6 +30,17 @@ const PUBLIC = [
   "GET /v1/timelock/{network}/requests",
   "GET /v1/randomness/{network}",
   "GET /v1/randomness/{network}/requests",
+  "POST /v1/swaps/quote",
+  "GET /v1/swaps/solvers",
+  "GET /v1/swaps",
+  "GET /v1/swaps/{requestId}",
+  "GET /v1/tokens/{network}/{token}",
+  "GET /bridge/info",
+  "POST /bridge/quote",
+  "POST /bridge/settle",
+  "POST /facilitator/quote",
+  "GET /metadata/{chain}/{token}",
+  "GET /facilitator/metadata/{chain}/{token}",
   // The local mode only.
   "POST /v1/faucet",
   "GET /v1/demo",
@@ -84,6 +96,14 @@ const shared = () => ({
   "/v1/timelock/{network}/keys/{height}": ["1"],
   "/v1/timelock/{network}/times/{time}": ["1"],
   "/v1/randomness/{network}": ["base-sepolia"],
+  "/v1/swaps/{requestId}": [zeroHash],
+  "/v1/tokens/{network}": ["base-sepolia"],
+  "/v1/tokens/{network}/{token}": [stack.base.usdc],
+  "/metadata/{chain}": ["base"],
+  "/metadata/{chain}/{token}": [stack.base.usdc],
+  "/facilitator/metadata/{chain}": ["base"],
+  "/facilitator/metadata/{chain}/{token}": [stack.base.usdc],
+  "/v1/admin/governance/{proposalId}": ["1"],
 });
 
 /** Every way to fill a path. An outer parameter also takes the caller's own value, to reach for the victim's under it. */
@@ -105,12 +125,15 @@ function fillPath(pattern) {
 async function fillBody({ name, requestBody }) {
   if (!requestBody) return undefined;
   if (PUBLIC.includes(name)) return {};
-  const { properties, required = [] } = requestBody.content["application/json"].schema;
+  const { schema } = requestBody.content["application/json"];
+  const { properties, required = [] } =
+    schema.oneOf?.find((one) => one.properties.action.const === "cancel") ?? schema;
   const values = {
     ...victim.challenge,
     meteredKeyId: victim.key.id,
     consentToken: properties.consentToken && (await askConsent(stack.url)).consentToken,
     code: victim.recoveryCodes[0],
+    action: "cancel",
     name: "Changed",
     label: "Changed",
     paused: true,

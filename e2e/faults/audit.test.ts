@@ -34,6 +34,13 @@ test("the audit names each kind of violation once it is planted", async () => {
   await db.query("update ledger_holds set state = 'open' where id like 'spend%'");
   await db.query("update relayer_transactions set status = 'lost' where nonce = 0");
   await db.query("update metered_keys set label = $1", [key.apiKey]);
+  await db.query(
+    `insert into swaps (id, request_id, network, to_network, sender, recipient, token_in, token_out, amount_in, amount_out,
+      verification_fee, nonce, hooked, solver_fee, state) values ('planted', 'planted', 'a', 'b', '', '', '', '', 1, 1, 0, 1, false, 1, 'refunded')`,
+  );
+  await db.query(
+    "insert into swap_steps (request_id, network, kind, block, transaction) values ('planted', 'b', 'filled', 1, '')",
+  );
   await db.end();
 
   const { ok, output } = await stack.instance.audit();

@@ -5,12 +5,17 @@ import { join } from "node:path";
 import { drizzle } from "drizzle-orm/node-postgres";
 import { migrate } from "drizzle-orm/node-postgres/migrator";
 import pg from "pg";
+import { encodeFunctionData, erc20Abi, parseEther } from "viem";
 import { expect, onTestFinished, test } from "vitest";
+import { chainFiles } from "@/lib/cli/devnet/chain/chain";
+import { routerAbi } from "@/lib/protocol/swaps/abi";
 import { mintToken } from "../harness/agent";
-import { root } from "../harness/build";
+import { buildProduct, root } from "../harness/build";
 import { Chain } from "../harness/chain";
+import { meterlock } from "../harness/command";
 import { startInstance } from "../harness/instance";
 import { newAddress } from "../harness/payer";
+import { createSandbox } from "../harness/sandbox";
 import { send, succeeded } from "../harness/send";
 import { startDatabase } from "../harness/services";
 
@@ -181,3 +186,63 @@ test("data from before agents and figures opens whole, with its past counted onc
   expect((await mintToken(chain)).claim.agentId).toBe("1");
   expect((await get("/v1/overview?range=90d")).totals).toEqual({ ...week.totals, earnedUsd: 1.29 });
 });
+
+/** Permit2, and every address of our own but the four contracts of timelock and randomness with their code. */
+const CAME_WITH_SWAPS = /^0x000000000022d473|^0x04020+(0[5-8]|1[12]|10[5-8])$/i;
+
+function removeSwaps({ dataDir, config }) {
+  for (const n of [1, 2, 3, 4, 5])
+    for (const purpose of ["swap", "upgrade"]) rmSync(join(dataDir, `committee/member-${n}/${purpose}.json`));
+  for (const { chainId } of config.networks) {
+    const file = chainFiles(dataDir, chainId).checkpoint;
+    const state = JSON.parse(readFileSync(file, "utf8"));
+    const added = Object.keys(state.accounts).filter((address) => CAME_WITH_SWAPS.test(address));
+    expect(added).toHaveLength(11);
+    for (const address of added) delete state.accounts[address];
+    writeFileSync(file, JSON.stringify(state));
+  }
+}
+
+test("a data folder from before swaps keeps its keys and money, and gains tokens, routers and a solver", async () => {
+  await buildProduct({ pages: false });
+  const sandbox = await createSandbox({ METERLOCK_COMMITTEE: "on" });
+  onTestFinished(sandbox.remove);
+  const { env, config } = sandbox;
+  const [base, fuji] = config.networks.map((network) => new Chain(network, config.origin));
+  const call = async (path, json?) => succeeded(await send(config.origin + path, { json }));
+  const timelockKey = async () => (await call("/v1/timelock/base-sepolia")).publicKeyHex;
+  async function start(variables) {
+    const supervisor = meterlock(["start", "--no-pages"], { ...env, ...variables });
+    onTestFinished(async () => void (await supervisor.signal("SIGTERM")));
+    await supervisor.waitUntil(() => supervisor.output().includes("Ctrl-C"));
+    return supervisor;
+  }
+
+  const old = await start({ METERLOCK_SOLVER: "off" });
+  const [wallet, oldKey] = [await base.newPayer("3"), await timelockKey()];
+  await old.signal("SIGTERM");
+  removeSwaps(sandbox);
+  await start({});
+
+  expect([await base.balanceOf(wallet.address), await timelockKey()]).toEqual([3_000_000n, oldKey]);
+  await call("/v1/faucet", { network: base.network.id, address: wallet.address, token: "GEM", amount: "50" });
+  const { router, tokenIn, tokenOut, amountIn, amountOut, solverFee, total } = await call("/v1/swaps/quote", {
+    fromNetwork: base.network.id,
+    toNetwork: fuji.network.id,
+    tokenIn: "GEM",
+    tokenOut: "RUSD",
+    amount: String(parseEther("40")),
+  });
+  const approval = { abi: erc20Abi, functionName: "approve", args: [router, total] };
+  await base.transact(tokenIn, encodeFunctionData(approval), wallet);
+  const args = [tokenIn, tokenOut, amountIn, amountOut, solverFee, fuji.network.chainId, wallet.address];
+  const request = { abi: routerAbi, functionName: "requestCrossChainSwap", args };
+  await base.transact(router, encodeFunctionData(request), wallet);
+
+  // A repayment takes the committee's new key.
+  await expect
+    .poll(async () => (await call(`/v1/swaps?address=${wallet.address}`)).swaps)
+    .toMatchObject([{ status: "repaid", amountOut: String(parseEther("9.5")) }]);
+  const audit = meterlock(["audit"], env);
+  expect(await audit.exited, audit.output()).toBe(0);
+}, 300_000);

@@ -9,6 +9,12 @@ import { eventually, useStack } from "../harness/stack";
 
 const stack = useStack({ replica: true });
 
+const onlyUsdc = (balance, held) => ({
+  balance,
+  held,
+  tokens: { USDC: { balance, held }, RUSD: { balance: 0, held: 0 } },
+});
+
 const withdraw = (key, fields) =>
   key.owner.call("POST", `${key.path}/withdraw`, { network: "base-sepolia", ...fields });
 
@@ -105,7 +111,7 @@ describe.concurrent("a buyer's routes", () => {
 
     const expected = {
       totalBalance: 0.3,
-      balances: { "base-sepolia": { balance: 0.1, held: 0 }, "avalanche-fuji": { balance: 0.2, held: 0 } },
+      balances: { "base-sepolia": onlyUsdc(0.1, 0), "avalanche-fuji": onlyUsdc(0.2, 0) },
     };
     expect(await key.balance()).toEqual(expected);
     expect((await key.owner.call("GET", `${key.path}/balance`)).json).toEqual(expected);
@@ -180,7 +186,7 @@ describe.concurrent("a buyer's routes", () => {
       paid: (response) => response.end(GOODS),
     });
     await key.call(seller.url);
-    expect((await key.balance()).balances["base-sepolia"]).toEqual({ balance: 1, held: 0.25 });
+    expect((await key.balance()).balances["base-sepolia"]).toEqual(onlyUsdc(1, 0.25));
 
     expect((await withdraw(key, { to })).json.amountUsd).toBe(0.75);
     await stack.base.submit(seller.payments[0]);

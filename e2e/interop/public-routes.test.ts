@@ -18,7 +18,11 @@ describe.concurrent("the instance", () => {
         id: "eip155:84532",
         name: "base-sepolia",
         local: true,
-        tokens: [{ symbol: "USDC", address: stack.base.usdc, decimals: 6 }],
+        tokens: [
+          { symbol: "USDC", address: stack.base.usdc, decimals: 6, signatures: ["eip3009", "eip2612"] },
+          { symbol: "RUSD", decimals: 18, signatures: ["eip2612"] },
+        ],
+        floatingTokens: [{ symbol: "GEM", decimals: 18, signatures: ["eip2612"] }],
       },
       { id: "eip155:43113", name: "avalanche-fuji", rpcUrl: stack.fuji.network.rpcUrl },
     ]);

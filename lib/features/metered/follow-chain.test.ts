@@ -44,7 +44,8 @@ test("a spend whose log a node left out is not released when it expires", async 
     lifetimeSeconds: 8,
     limits: [],
   };
-  const draft = await transact(core.db, (tx) => holdSpend(tx, spend));
+  const drafter = await rail.drafter(wallet.address, terms.token);
+  const draft = await transact(core.db, (tx) => holdSpend(tx, drafter, spend));
   await new Chain(rail.network, "").submit(draft.sign(await openWallet(core, wallet)));
 
   await expect.poll(() => spendStatus(core, spend.id), { timeout: 30_000 }).not.toBe("held");
