@@ -1,0 +1,119 @@
+import type { Address } from "viem";
+import { parseUsd } from "@/lib/protocol/money";
+import type { Offer } from "@/lib/protocol/x402/offer";
+import { approvalRequired, isSponsored, tryAllowance } from "./allowance";
+import type { Buyer } from "./buyer";
+import type { Call } from "./call";
+import { tryBalance } from "./chain";
+import { invalidOption } from "./check-options";
+import { X402Error } from "./errors";
+import { findWayIn, type Unpaid } from "./find-bridge";
+import { isNamed, type Networks, requireNetwork, type Token } from "./networks";
+import { describeAmount, readWays, type Way } from "./quote";
+
+/** Without a `call`, only what the offer lists can be chosen. */
+export type Choosing = { buyer: Buyer; offer: Offer; payer: Address; url?: string; call?: Call };
+
+type Prefers = (token: Pick<Token, "network" | "address" | "symbol">) => boolean;
+
+/** The preferred way if it can pay, else the cheapest that is listed, else one through a bridge. */
+export async function chooseWay(choosing: Choosing): Promise<Way | Unpaid> {
+  const { buyer, offer, payer, url, call } = choosing;
+  const networks = await buyer.networks();
+  const prefers = preferenceOf(buyer, networks);
+  const isPreferred = ({ quote }: Way): boolean => prefers({ ...quote, address: quote.asset });
+  const listed = await withinLimits(buyer, await select(buyer, listWays(networks, offer, url)));
+  const problems: X402Error[] = [];
+
+  const firstPayable = async (ways: Way[]): Promise<Way | undefined> => {
+    for (const way of ways) {
+      const problem = await problemWith(buyer, way, payer);
+      if (!problem) return way;
+      problems.push(problem);
+    }
+    return undefined;
+  };
+  const firstBridged = async (tokens: Token[]): Promise<Way | Unpaid | undefined> => {
+    if (!call || buyer.options.selectOffer) return undefined;
+    const all = readWays(networks, offer).ways;
+    const others = tokens.filter(
+      (token) => !all.some(({ quote }) => quote.network === token.network && quote.asset === token.address),
+    );
+    const balances = await Promise.all(
+      others.map(({ network, address }) => tryBalance(buyer, network, address, payer)),
+    );
+    for (const token of others.filter((_, index) => balances[index])) {
+      const found = await findWayIn(buyer, call, offer, token);
+      const way = found && ("response" in found ? found : await firstPayable([found]));
+      if (way) return way;
+    }
+    return undefined;
+  };
+  const lacksFunds = (): boolean => problems.some(({ code }) => code === "INSUFFICIENT_BALANCE");
+
+  const chosen =
+    (await firstPayable(listed.filter(isPreferred))) ??
+    // A token whose worth floats is spent only when it is asked for by name.
+    (await firstBridged(
+      networks.tokens.filter((token) => prefers(token) && (token.usdPrice || buyer.options.preferredToken)),
+    )) ??
+    (await firstPayable(listed.filter((way) => !isPreferred(way)))) ??
+    (lacksFunds() &&
+      (await firstBridged(networks.tokens.filter((token) => token.usdPrice && !prefers(token)))));
+  if (chosen) return chosen;
+  throw problems.find(({ code }) => code !== "INSUFFICIENT_BALANCE") ?? problems[0];
+}
+
+function preferenceOf({ options: { preferredToken, preferredNetwork } }: Buyer, networks: Networks): Prefers {
+  const network = preferredNetwork && requireNetwork(networks, preferredNetwork);
+  return (token) =>
+    Boolean(network || preferredToken) &&
+    (!network || token.network === network) &&
+    (!preferredToken || isNamed(token, preferredToken));
+}
+
+/** Cheapest first, and those of unknown worth last. */
+export function listWays(networks: Networks, offer: Offer, url?: string): Way[] {
+  const { ways, problems } = readWays(networks, offer, url);
+  if (ways.length === 0)
+    throw new X402Error(
+      "INVALID_PAYMENT_REQUIREMENTS",
+      `The offer cannot be paid: ${problems.slice(0, 3).join("; ")}.`,
+    );
+  const cost = ({ quote }: Way): bigint => (quote.usd === null ? 2n ** 256n : parseUsd(quote.usd));
+  return ways.sort((one, other) => Math.sign(Number(cost(one) - cost(other))));
+}
+
+async function select({ options: { selectOffer } }: Buyer, ways: Way[]): Promise<Way[]> {
+  if (!selectOffer) return ways;
+  const shown = ways.map(({ quote }) => structuredClone(quote));
+  const picked = await selectOffer([...shown]);
+  if (!picked) throw new X402Error("PAYMENT_DECLINED", "selectOffer took none of the ways to pay.");
+  const way = ways[shown.indexOf(picked)];
+  if (way) return [way];
+  throw invalidOption("selectOffer", "it must return one of the quotes that it was given");
+}
+
+async function withinLimits({ budget, open }: Buyer, ways: Way[]): Promise<Way[]> {
+  // Some of what is held may have expired unused.
+  if (ways.some(({ quote }) => budget.refusal(quote)?.code === "BUDGET_EXCEEDED")) await open.review();
+  const refusals = ways.map(({ quote }) => budget.refusal(quote));
+  if (refusals.every(Boolean)) throw refusals[0];
+  return ways.filter((_, index) => !refusals[index]);
+}
+
+/** What the chain cannot be asked is left for the seller to refuse. */
+async function problemWith(buyer: Buyer, way: Way, payer: Address): Promise<X402Error | undefined> {
+  const { quote } = way;
+  const amount = BigInt(quote.amount);
+  const balance = await tryBalance(buyer, quote.network, quote.asset, payer);
+  if (balance !== undefined && balance < amount)
+    return new X402Error(
+      "INSUFFICIENT_BALANCE",
+      `This costs ${describeAmount(quote, amount)}, and ${payer} has ${describeAmount(quote, balance)}.`,
+    );
+  const needsApproval = quote.method === "permit2" && !isSponsored(way);
+  if (needsApproval && ((await tryAllowance(buyer, quote, payer)) ?? amount) < amount)
+    return approvalRequired(quote);
+  return buyer.budget.refusal(quote);
+}

@@ -1,0 +1,21 @@
+/** Chain id, x402 v1 name and, where Circle issues it, USDC. */
+export const KNOWN_NETWORKS: [number, string, string?][] = [
+  [1, "ethereum", "0xA0b86991c6218b36c1d19D4a2e9Eb0cE3606eB48"],
+  [137, "polygon", "0x3c499c542cEF5E3811e1192ce70d8cC03d5c3359"],
+  [1328, "sei-testnet", "0x4fCF1784B31630811181f670Aea7A7bEF803eaED"],
+  [1329, "sei", "0xe15fC38F6D8c56aF07bbCBe3BAf5708A2Bf42392"],
+  [1514, "story"],
+  [2741, "abstract"],
+  [3338, "peaq"],
+  [4689, "iotex"],
+  [8453, "base", "0x833589fCD6eDb6E08f4c7C32D4f71b54bdA02913"],
+  [11124, "abstract-testnet"],
+  [41923, "educhain"],
+  [42161, "arbitrum", "0xaf88d065e77c8cC2239327C5EDb3A432268e5831"],
+  [43113, "avalanche-fuji", "0x5425890298aed601595a70AB815c96711a31Bc65"],
+  [43114, "avalanche", "0xB97EF9Ef8734C71904D8002F8b6Bc66Dd9c48a6E"],
+  [80002, "polygon-amoy", "0x41E94Eb019C0762f9Bfcf9Fb1E58725BfB0e7582"],
+  [84532, "base-sepolia", "0x036CbD53842c5426634e7929541eC2318f3dCF7e"],
+  [421614, "arbitrum-sepolia", "0x75faf114eafb1BDbe2F0316DF893fd58CE46AA4d"],
+  [324705682, "skale-base-sepolia"],
+];

@@ -1,0 +1,100 @@
+import { type Address, getAddress } from "viem";
+import type { NetworkView } from "@/lib/features/instance/views";
+import { parseUsd } from "@/lib/protocol/money";
+import { ONE_DOLLAR } from "@/lib/protocol/swaps/pricing";
+import { messageOf, X402Error } from "./errors";
+import { KNOWN_NETWORKS } from "./known-networks";
+import type { ClientOptions, Fetch } from "./types";
+
+/** `usdPrice` is `null` for a token whose worth floats. */
+export type Token = {
+  network: string;
+  address: Address;
+  symbol: string | null;
+  decimals: number;
+  usdPrice: bigint | null;
+};
+
+/** What the buyer trusts: its own options first, then its gateway, then the built-in list. */
+export type Networks = {
+  /** The CAIP-2 id of an EVM network, given that or its name. */
+  idOf: (network: string) => string | undefined;
+  rpcUrls: Map<string, string>;
+  tokens: Token[];
+};
+
+const GATEWAY_TIMEOUT_MS = 15_000;
+
+export function chainIdOf(network: string): number {
+  return Number(network.slice("eip155:".length));
+}
+
+export function isNamed({ address, symbol }: Pick<Token, "address" | "symbol">, name: string): boolean {
+  return [address.toLowerCase(), symbol?.toLowerCase()].includes(name.toLowerCase());
+}
+
+export function findToken({ tokens }: Networks, network: string, name?: string): Token | undefined {
+  return tokens.find((token) => token.network === network && (!name || isNamed(token, name)));
+}
+
+export function requireNetwork({ idOf }: Pick<Networks, "idOf">, network: string): string {
+  const id = idOf(network);
+  if (id) return id;
+  throw new X402Error("INVALID_OPTIONS", `"${network}" is not a known network. Write it like eip155:8453.`);
+}
+
+export async function loadNetworks(options: ClientOptions, fetch: Fetch): Promise<Networks> {
+  const views = options.gateway ? await askGateway(options.gateway, fetch) : [];
+  const names = new Map([
+    ...KNOWN_NETWORKS.map(([chainId, name]) => [name, `eip155:${chainId}`] as const),
+    ...views.map(({ name, id }) => [name, id] as const),
+  ]);
+  const idOf: Networks["idOf"] = (network) =>
+    /^eip155:[1-9]\d{0,14}$/.test(network) ? network : names.get(network);
+
+  const listed = [
+    ...(options.tokens ?? []).map(({ network, symbol = null, usdPrice = 1, ...token }) => ({
+      ...token,
+      network: requireNetwork({ idOf }, network),
+      symbol,
+      usdPrice: parseUsd(usdPrice),
+    })),
+    ...views.flatMap(({ id: network, tokens, floatingTokens }) => [
+      ...tokens.map((token) => ({ ...token, network, usdPrice: ONE_DOLLAR })),
+      ...floatingTokens.map((token) => ({ ...token, network, usdPrice: null })),
+    ]),
+    ...KNOWN_NETWORKS.flatMap(([chainId, , address]) =>
+      address
+        ? { network: `eip155:${chainId}`, address, symbol: "USDC", decimals: 6, usdPrice: ONE_DOLLAR }
+        : [],
+    ),
+  ].map((token) => ({ ...token, address: getAddress(token.address) }));
+
+  return {
+    idOf,
+    tokens: listed.filter(
+      (token) =>
+        token === listed.find((first) => first.network === token.network && first.address === token.address),
+    ),
+    rpcUrls: new Map([
+      ...views.flatMap(({ id, rpcUrl }) => (rpcUrl ? [[id, rpcUrl] as const] : [])),
+      ...Object.entries(options.rpcUrls ?? {}).map(
+        ([name, url]) => [requireNetwork({ idOf }, name), url] as const,
+      ),
+    ]),
+  };
+}
+
+async function askGateway(gateway: string, fetch: Fetch): Promise<NetworkView[]> {
+  const url = new URL("/v1/networks", gateway).href;
+  try {
+    const response = await fetch(url, { signal: AbortSignal.timeout(GATEWAY_TIMEOUT_MS) });
+    const { networks } = (await response.json().catch(() => ({}))) as { networks?: NetworkView[] };
+    if (Array.isArray(networks)) return networks;
+    throw new Error(`it answered ${response.status}, with no list`);
+  } catch (cause) {
+    throw new X402Error("CHAIN_UNAVAILABLE", `The gateway's ${url} could not be read: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}

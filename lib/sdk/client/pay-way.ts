@@ -1,0 +1,72 @@
+import type { Address, Hex } from "viem";
+import { isSponsored, tryAllowance } from "./allowance";
+import type { Buyer } from "./buyer";
+import { findRpc } from "./chain";
+import { X402Error } from "./errors";
+import { hasExpired } from "./open-payments";
+import { describeAmount, type Way } from "./quote";
+import { signWay } from "./sign-way";
+import type { SignedPayment } from "./types";
+import { unlessAborted } from "./waiting";
+
+/** An allowance of fewer payments than this could run out under parallel calls. */
+const AMPLE_PAYMENTS = 1000n;
+
+/** Holds the price, asks for consent, signs, and gives the payment to `spend`. This is the only way to a signature. */
+export async function payWay<T>(
+  buyer: Buyer,
+  { way, payer, signal }: { way: Way; payer: Address; signal: AbortSignal },
+  spend: (payment: SignedPayment) => Promise<T>,
+): Promise<T> {
+  const { quote } = way;
+  const { budget, open, options, turns } = buyer;
+  const endHold = budget.hold(quote);
+  let spending: Promise<T> | undefined;
+  void open.review(hasExpired);
+
+  const signAndSpend = async (): Promise<T> => {
+    signal.throwIfAborted();
+    const signedAt = quote.scheme === "upto" ? await tryBlockNumber(buyer, quote.network) : undefined;
+    const payment = await unlessAborted(signal, signWay(buyer, way, payer));
+    signal.throwIfAborted();
+    if (hasExpired(payment))
+      throw new X402Error(
+        "PAYMENT_EXPIRED",
+        "The payment expired before the wallet signed it. It was not sent.",
+      );
+    open.add({ payment: structuredClone(payment), endHold, signedAt });
+    return (spending = spend(payment));
+  };
+
+  try {
+    if (options.confirm && (await unlessAborted(signal, options.confirm(structuredClone(quote)))) !== true)
+      throw new X402Error(
+        "PAYMENT_DECLINED",
+        `The payment of ${describeAmount(quote, BigInt(quote.amount))} was declined.`,
+      );
+    const inTurn = await unlessAborted(signal, mayUsePermit(buyer, way, payer));
+    // A token honours one permit at a time.
+    return await unlessAborted(
+      signal,
+      inTurn ? turns(quote.network + quote.asset, signAndSpend) : signAndSpend(),
+    );
+  } catch (error) {
+    // Once the payment is out, `spend` has the error that carries it.
+    if (spending) return spending;
+    endHold(0n);
+    throw error;
+  }
+}
+
+async function mayUsePermit(buyer: Buyer, way: Way, payer: Address): Promise<boolean> {
+  const { quote } = way;
+  if (!isSponsored(way)) return quote.method === "permit";
+  return ((await tryAllowance(buyer, quote, payer)) ?? 0n) < BigInt(quote.amount) * AMPLE_PAYMENTS;
+}
+
+async function tryBlockNumber(buyer: Buyer, network: string): Promise<bigint | undefined> {
+  const rpc = await findRpc(buyer, network);
+  return rpc?.<Hex>("eth_blockNumber")
+    .then(BigInt)
+    .catch(() => undefined);
+}

@@ -1,0 +1,108 @@
+import type { Address, Hex, LocalAccount } from "viem";
+import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
+import type { Scheme } from "@/lib/protocol/x402/permit2";
+
+export type Usd = string | number;
+export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+
+/** An EIP-1193 provider, such as `window.ethereum`, or a viem wallet client. */
+export type Wallet = {
+  request: (call: never) => Promise<unknown>;
+  account?: { address: Address; type: string };
+};
+
+/** A token whose worth you vouch for. `usdPrice` is for one whole token, and is 1 unless given. */
+export type TokenOption = {
+  network: string;
+  address: string;
+  decimals: number;
+  symbol?: string;
+  usdPrice?: Usd;
+};
+
+export type ClientOptions = {
+  privateKey?: string;
+  account?: LocalAccount;
+  wallet?: Wallet;
+  maxPerPaymentUsd?: Usd;
+  /** The most that this client may spend in its life, fees included. */
+  budgetUsd?: Usd;
+  /** A symbol or an address. */
+  preferredToken?: string;
+  /** A CAIP-2 id or a name, such as `base`. */
+  preferredNetwork?: string;
+  /** Picks one of the ways to pay that the seller lists, or none. */
+  selectOffer?: (quotes: Quote[]) => Quote | undefined | Promise<Quote | undefined>;
+  /** Asked before each payment is signed. Only `true` pays. */
+  confirm?: (quote: Quote) => boolean | Promise<boolean>;
+  /** For the whole call, until the answer's headers. */
+  timeoutMs?: number;
+  /** A Meterlock origin that you trust for its token list, RPC URLs and receipts. */
+  gateway?: string;
+  /** By CAIP-2 id or name. */
+  rpcUrls?: Record<string, string>;
+  tokens?: TokenOption[];
+  /** `false` ignores sign-in-with-x challenges. */
+  signIn?: boolean;
+  fetch?: Fetch;
+};
+
+/** One way to pay, as plain JSON. Amounts are in base units. */
+export type Quote = {
+  /** The URL that was called, if it is known. */
+  url?: string;
+  scheme: Scheme;
+  method: "eip3009" | "permit" | "permit2";
+  /** A CAIP-2 id. */
+  network: string;
+  asset: Address;
+  payTo: Address;
+  /** With `upto`, the most that can be taken. */
+  amount: string;
+  /** These three come from what you trust, never from the seller. They are `null` where unknown. */
+  symbol: string | null;
+  decimals: number | null;
+  usd: string | null;
+  maxTimeoutSeconds: number;
+  extra: Record<string, unknown>;
+  /** What the seller is said to receive, when the payment goes to a bridge. */
+  bridge?: BridgeTarget;
+};
+
+/** Plain JSON, so it can be saved. Whoever holds it can spend it. */
+export type SignedPayment = {
+  id: string;
+  /** Add these to the request. */
+  headers: Record<string, string>;
+  quote: Quote;
+  payer: Address;
+  nonce: Hex;
+  /** In seconds since 1970. */
+  validBefore: number;
+  /** A payment that a bridge must take first. `headers` is empty until it has. */
+  viaBridge?: { url: string; body: string; idempotencyKey: string; header: string };
+};
+
+export type PaidRequestInit = RequestInit & {
+  /** Presents this payment again. Nothing is signed. */
+  payment?: SignedPayment;
+  /** Called with a new payment before it is sent. */
+  onSigned?: (payment: SignedPayment) => unknown;
+};
+
+export type PaidFetch = (input: string | URL | Request, init?: PaidRequestInit) => Promise<Response>;
+
+/** `remainingUsd` is `null` without a budget. */
+export type Spending = { spentUsd: string; heldUsd: string; remainingUsd: string | null };
+
+export type Balance = {
+  network: string;
+  asset: Address;
+  symbol: string | null;
+  decimals: number;
+  /** In base units. */
+  amount: bigint;
+  /** In whole tokens. */
+  formatted: string;
+  usd: string | null;
+};
