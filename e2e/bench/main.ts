@@ -10,6 +10,7 @@ import { gasPerPayment } from "./gas-per-payment";
 import { describeMachine, formatTable } from "./report";
 import type { Row, Scenario } from "./scenario";
 import { startReference } from "./start-reference";
+import { swaps } from "./swaps";
 import { timelockSpeed } from "./timelock-speed";
 import { verifyRate } from "./verify-rate";
 
@@ -21,6 +22,7 @@ const SCENARIOS: Record<string, Scenario> = {
   activity: activityAtScale,
   timelock: timelockSpeed,
   file: fileMemory,
+  swaps,
 };
 const PAYERS = 1000;
 const FUNDED_AT_ONCE = 200;
@@ -51,7 +53,7 @@ try {
 
   const chosen = Object.entries(SCENARIOS).filter(([name]) => names.length === 0 || names.includes(name));
   const paysOnChain = chosen.some(
-    ([, scenario]) => ![activityAtScale, committeeGas, timelockSpeed, fileMemory].includes(scenario),
+    ([, scenario]) => ![activityAtScale, committeeGas, timelockSpeed, fileMemory, swaps].includes(scenario),
   );
   const payers = paysOnChain ? await fundPayers(chain) : [];
 
