@@ -22,8 +22,8 @@ export function useMarket(stack: Stack, tokens: TokenSymbol[], env?: Record<stri
     async crash(part, meanwhile) {
       await (part === "solver" ? market.solver.kill() : stack.instance.killChild("server"));
       await meanwhile?.();
-      await market.solver.start();
-      await eventually(async () => expect((await send(`${stack.url}/health`)).status).toBe(200));
+      if (part === "solver") await market.solver.start();
+      else await eventually(async () => expect((await send(`${stack.url}/health`)).status).toBe(200));
     },
   } as Market;
 

@@ -100,7 +100,12 @@ export async function settleAhead(
   const key = keyOfSale(purchase.authorization.nonce);
   const entropy = asker.idempotencyKey ?? randomBytes(32);
   const proof = { key, secret: `0x${createHash("sha256").update(key).update(entropy).digest("hex")}` };
-  if (!(await findProven(core, proof))) await payForProof(core, purchase, proof, url, asker.signal);
+  if (!(await findProven(core, proof))) {
+    await payForProof(core, purchase, proof, url, asker.signal).catch(async (error: unknown) => {
+      // The request that this one waited for may have had the same key.
+      if (!(error instanceof PaymentRefusedError && (await findProven(core, proof)))) throw error;
+    });
+  }
   return describe(core, proof, input.targetAccept);
 }
 

@@ -156,6 +156,8 @@ async function resume(
       .where(
         and(
           eq(payments.id, row.id),
+          // A bridge proof may have taken the signature's place since the row was read.
+          eq(payments.fingerprint, row.fingerprint),
           isNull(payments.deliveredAt),
           or(isNull(payments.lease), lt(payments.leaseUntil, NOW)),
         ),
