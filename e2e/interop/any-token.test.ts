@@ -17,12 +17,12 @@ import {
 import { privateKeyToAddress } from "viem/accounts";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { wrapFetchWithPayment as wrapFetchV1 } from "x402-fetch";
-import { allTokens } from "@/lib/core/config/config";
 import { listApi } from "../harness/listing";
 import { GOODS, listen } from "../harness/origin";
 import { decodeHeader, newAddress, newWallet } from "../harness/payer";
 import { send, succeeded } from "../harness/send";
 import { eventually, useStack } from "../harness/stack";
+import { give, holding, tokenOf } from "../harness/swaps";
 
 const stack = useStack({ env: { METERLOCK_COMMITTEE: "on" } });
 
@@ -52,21 +52,11 @@ afterAll(() => {
   vi.unstubAllEnvs();
 });
 
-const tokenOf = ({ network }, name) => allTokens(network).find(({ symbol }) => symbol === name);
-
-const balanceOf = (chain, symbol, owner) =>
-  chain.client.readContract({
-    address: tokenOf(chain, symbol).address,
-    abi: erc20Abi,
-    functionName: "balanceOf",
-    args: [owner],
-  });
-
 /** A client for a new account that holds one token on one chain, by default a dollar's worth. */
-async function newHolder({ network }, token, amount = token === "GEM" ? "4" : "1") {
+async function newHolder(home, token, amount = token === "GEM" ? "4" : "1") {
   const account = newWallet();
-  const json = { network: network.id, address: account.address, token, amount };
-  succeeded(await send(`${stack.url}/v1/faucet`, { json }));
+  await give(stack, home, account.address, amount, token);
+  const { network } = home;
   const chain = defineChain({ id: network.chainId, rpcUrls: { default: { http: [network.rpcUrl] } } });
   return createWalletClient({ account, chain, transport: http(), pollingInterval: 100 }).extend(
     publicActions,
@@ -92,11 +82,11 @@ async function expectSale(response, { chain, symbol = "USDC", payTo, value = 50_
   const { logs } = await chain.client.getTransactionReceipt({ hash: receipt.transaction });
   const transfers = parseEventLogs({ abi: erc20Abi, logs, eventName: "Transfer" }).map(({ args }) => args);
   expect(transfers).toContainEqual(expect.objectContaining({ to: payTo, value }));
-  expect(await balanceOf(chain, symbol, payTo)).toBe(value);
+  expect(await holding(chain, symbol, payTo)).toBe(value);
 }
 
 async function expectSpent(wallet, chain, symbol, amount) {
-  expect(DOLLAR[symbol] - (await balanceOf(chain, symbol, wallet.account.address))).toBe(amount);
+  expect(DOLLAR[symbol] - (await holding(chain, symbol, wallet.account.address))).toBe(amount);
 }
 
 describe.concurrent("AnySpend's client pays a hosted API", () => {
@@ -288,8 +278,8 @@ describe.concurrent("onlyswaps-js", () => {
       solver: privateKeyToAddress(stack.instance.config.local.solverKey),
       amountOut,
     });
-    expect(await balanceOf(stack.fuji, "RUSD", terms.recipient)).toBe(amountOut);
-    expect(await balanceOf(stack.base, "RUSD", sender)).toBe(0n);
+    expect(await holding(stack.fuji, "RUSD", terms.recipient)).toBe(amountOut);
+    expect(await holding(stack.base, "RUSD", sender)).toBe(0n);
   });
 
   test("raises a fee that no solver would take, and is paid in a token with other decimals", async () => {
@@ -304,7 +294,7 @@ describe.concurrent("onlyswaps-js", () => {
       expect((await destination.fetchFulfilmentReceipt(requestId)).fulfilled).toBe(true),
     );
     expect(await stack.fuji.balanceOf(terms.recipient)).toBe(9_500_000n);
-    expect(await balanceOf(stack.base, "RUSD", sender)).toBe(parseEther("0.75"));
+    expect(await holding(stack.base, "RUSD", sender)).toBe(parseEther("0.75"));
   });
 });
 
