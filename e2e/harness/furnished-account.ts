@@ -20,7 +20,18 @@ export type FurnishedAccount = {
   /** Of a request that this account approved. */
   consentToken: string;
   recoveryCodes: string[];
-  ids: Record<"session" | "serviceKey" | "webhook" | "delivery" | "payment" | "call" | "withdrawal", string>;
+  ids: Record<
+    | "session"
+    | "serviceKey"
+    | "webhook"
+    | "delivery"
+    | "payment"
+    | "call"
+    | "withdrawal"
+    | "freeTier"
+    | "pass",
+    string
+  >;
   /** Texts that no one else may ever be shown. */
   secrets: string[];
 };
@@ -64,6 +75,13 @@ export async function furnishAccount(stack: Stack): Promise<FurnishedAccount> {
     if (sent?.status !== "delivered") throw new Error("The test event has not arrived.");
   });
   const [session] = await list("/v1/sessions", "sessions");
+  const jwtKey = newAddress();
+  succeeded(await owner.call("PATCH", api.path, { freeTier: { perBuyerLimit: 1, jwtKey } }));
+  await make("/v1/passes", { plan: "pro", wallet: newAddress(), transaction: "0x01", calls: 5 });
+  const [[freeTier], [pass]] = await Promise.all([
+    list("/v1/free-tiers", "freeTiers"),
+    list("/v1/passes", "passes"),
+  ]);
 
   return {
     owner,
@@ -82,6 +100,8 @@ export async function furnishAccount(stack: Stack): Promise<FurnishedAccount> {
       payment: activity.earned,
       call: activity.spent,
       withdrawal: activity.withdrawal,
+      freeTier: freeTier?.id as string,
+      pass: pass?.id as string,
     },
     secrets: [
       owner.token,
@@ -92,6 +112,7 @@ export async function furnishAccount(stack: Stack): Promise<FurnishedAccount> {
       totp.secret,
       ...totp.recoveryCodes,
       originSecret,
+      jwtKey,
       receiver.url,
       api.origin.url,
     ],

@@ -9,10 +9,12 @@ import { bridge } from "@/lib/features/bridge";
 import { readIndirect } from "@/lib/features/bridge/read-indirect";
 import { demo } from "@/lib/features/demo";
 import { facilitator } from "@/lib/features/facilitator";
+import { freeTier } from "@/lib/features/free-tier";
 import { governance } from "@/lib/features/governance";
 import { instance } from "@/lib/features/instance";
 import { metered } from "@/lib/features/metered";
 
+import { passes } from "@/lib/features/passes";
 import { paywall } from "@/lib/features/paywall";
 import { findHostedGoods } from "@/lib/features/paywall/find-goods";
 import { randomness } from "@/lib/features/randomness";
@@ -27,6 +29,8 @@ export function featuresFor({ local }: Config): Feature[] {
     account,
     facilitator(readIndirect),
     paywall,
+    freeTier,
+    passes,
     metered(agentOrMeteredKey),
     agents,
     swaps,

@@ -18,7 +18,13 @@ export type Outgoing = {
   signal?: AbortSignal;
 };
 
-export type Upstream = { status: number; headers: HeaderMap; body: Readable };
+export type Upstream = {
+  status: number;
+  headers: HeaderMap;
+  body: Readable;
+  /** Filled in once the body has ended. */
+  ending?: HeaderMap;
+};
 
 /** The only way out to a URL that a user gave. It follows no redirect and decodes no body. */
 export type Egress = {
@@ -98,7 +104,12 @@ export function createEgress(policy: EgressPolicy, network: Network = realNetwor
         });
         // The body may fail while it waits for a settlement, before anything reads it. `errored` keeps the cause.
         response.body.on("error", () => {});
-        return { status: response.statusCode, headers: response.headers, body: response.body };
+        return {
+          status: response.statusCode,
+          headers: response.headers,
+          body: response.body,
+          ending: response.trailers,
+        };
       } catch (error) {
         if (error instanceof ApiError || error instanceof UpstreamError) throw error;
         throw codeOf(error) === "UND_ERR_HEADERS_TIMEOUT"

@@ -25,6 +25,8 @@ export type Reply = {
   status: number;
   headers: HeaderMap;
   body: string | Buffer | Readable;
+  /** Sent after a streamed body, so they may be filled in until it ends. */
+  trailers?: Record<string, string>;
   /** The id of what the request made, for the log of actions. */
   subject?: string;
   /** A page of the app to send in place of `body`, where pages are served. */

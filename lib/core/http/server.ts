@@ -57,7 +57,7 @@ function toIncoming(core: Core, req: IncomingMessage, res: ServerResponse, path:
   };
 }
 
-function send(req: IncomingMessage, res: ServerResponse, { status, headers, body }: Reply): void {
+function send(req: IncomingMessage, res: ServerResponse, { status, headers, body, trailers }: Reply): void {
   if (res.destroyed) return discard({ body });
   res.once("finish", () => {
     if (req.complete) return;
@@ -68,6 +68,7 @@ function send(req: IncomingMessage, res: ServerResponse, { status, headers, body
   for (const [name, value] of Object.entries(headers)) if (value !== undefined) res.setHeader(name, value);
   if (typeof body === "string" || Buffer.isBuffer(body)) return void res.end(body);
   if (body.readableLength === 0) res.flushHeaders();
+  if (trailers) body.once("end", () => res.addTrailers(trailers));
   // A failure on either side closes both, so the caller sees a cut-off body as cut off.
   pipeline(body, res, () => {});
 }

@@ -46,14 +46,26 @@ export async function hold(db: Db, id: string, lines: Line[]): Promise<void> {
   if (refusal) throw new HoldRefusedError(refusal.full_counter, BigInt(refusal.used));
 }
 
-export type Move = { id: string; state: HoldState; block?: number | null };
+export type Move = {
+  id: string;
+  state: HoldState;
+  block?: number | null;
+  /** Captures only this part of each line, rounded up, and frees the rest. */
+  share?: { taken: bigint; of: bigint };
+};
 
 /**
  * Captures or releases holds, or reopens them after a reorg. Safe to repeat.
  * Make one call per transaction, after other row locks: that order is what keeps deadlocks out.
  */
 export async function moveHolds(db: Db, moves: Move[]): Promise<void> {
-  if (moves.length > 0) await db.execute(sql`select ledger_move(${JSON.stringify(moves)}::jsonb)`);
+  if (moves.length === 0) return;
+  const rows = moves.map(({ share, ...move }) => ({
+    ...move,
+    taken: share?.taken.toString(),
+    whole: share?.of.toString(),
+  }));
+  await db.execute(sql`select ledger_move(${JSON.stringify(rows)}::jsonb)`);
 }
 
 export type Totals = { held: bigint; spent: bigint };
@@ -63,4 +75,9 @@ export async function readCounters(db: Db, ids: string[]): Promise<(id: string) 
   const rows = await db.select().from(ledgerCounters).where(inArray(ledgerCounters.id, ids));
   const byId = new Map(rows.map(({ id, ...totals }) => [id, totals]));
   return (id) => byId.get(id) ?? { held: 0n, spent: 0n };
+}
+
+/** The share of its hold that a payment takes, where it was held for a maximum. */
+export function shareOf({ amount, maxAmount }: { amount: bigint; maxAmount: bigint | null }): Move["share"] {
+  return maxAmount === null ? undefined : { taken: amount, of: maxAmount };
 }

@@ -1,9 +1,17 @@
+import type { Scheme } from "@/lib/protocol/x402/permit2";
 import type { NetworkConfig, TokenConfig, TokenSignature } from "../config/config";
 import type { Db } from "../db/connect";
 import type { Funds, Line } from "../ledger/ledger";
 
 /** What a payment must do. Addresses are in the rail's canonical spelling. */
-export type Terms = { token: TokenConfig; payTo: string; amount: bigint };
+export type Terms = Method & { token: TokenConfig; payTo: string; amount: bigint };
+
+/** How a payment is made, where that is not the token's own way of paying exactly `amount`. */
+export type Method = {
+  permit2?: boolean;
+  /** `amount` is the most that can be taken, and only this account can take it. */
+  upto?: { facilitator: string };
+};
 
 /** A chain honours each of these at most once. */
 export type AuthorizationId = { asset: string; payer: string; nonce: string };
@@ -29,8 +37,8 @@ export type Verified = {
   lines: Line[];
   /** Waits, briefly, until holds show all that `funds` does. */
   catchUp: () => Promise<void>;
-  /** Queues the transfer, if `tx` commits, and returns the submission's id. */
-  submit: (tx: Db, paymentId: string) => Promise<string>;
+  /** Queues the transfer, if `tx` commits, and returns the submission's id. Only `upto` takes a `charge`. */
+  submit: (tx: Db, paymentId: string, charge?: bigint) => Promise<string>;
 };
 
 /** Starts the name of a counter that lets one payment at a time use a wallet's next nonce. */
@@ -49,6 +57,8 @@ export type Drafter = {
 /** A payment not signed yet, so that it can be recorded and held first. */
 export type Draft = AuthorizationId & {
   validBefore: bigint;
+  /** Puts on chain whatever the wallet needs before this can be paid. */
+  prepare?: (walletSecret: string) => Promise<void>;
   /** Gives the x402 `payload`. */
   sign: (walletSecret: string) => unknown;
 };
@@ -59,6 +69,8 @@ export type Use = AuthorizationId & {
   block: number;
   /** What it moved; `null` if it was cancelled. A payer can sign different transfers under one nonce. */
   transfer: { to: string; amount: bigint } | null;
+  /** The nonce is spent, and the chain does not show on what. It may have been a payment. */
+  opaque?: true;
 };
 
 export type Submission = { id: string; transaction: string | null; failure: string | null };
@@ -84,16 +96,20 @@ export type Rail = {
   findToken: (asset: string) => TokenConfig | undefined;
   /** The `extra` of an offer in this token, by default for its best kind of signature. Nothing if it cannot pay so. */
   offerExtra: (token: TokenConfig, signature?: TokenSignature) => Record<string, unknown> | undefined;
-  /** Whether an offer with this `extra` asks for a kind of payment that this rail makes and takes. */
-  supportsExtra: (extra: Record<string, unknown>) => boolean;
-  /** Whether a draft in this token would answer an offer with this `extra`. */
-  canSign: (token: TokenConfig, extra: Record<string, unknown>) => boolean;
+  /** The `extra` of an offer over Permit2, for `upto` or `exact`. Nothing if the network has no proxy for it. */
+  permit2Extra: (token: TokenConfig, scheme: Scheme) => Record<string, unknown> | undefined;
+  /** Throws `PaymentRefusedError` unless an offer asks for a kind of payment that this rail makes and takes. */
+  readMethod: (scheme: string, extra: Record<string, unknown>) => Method;
+  /** Whether a draft would answer an offer with these terms and this `extra`. */
+  canSign: (terms: Terms, extra: Record<string, unknown>) => boolean;
   /** Throws `PaymentRefusedError` if the payload is malformed or does not fit the terms. */
-  readPayment: (payload: unknown, terms: Terms) => Authorization;
+  readPayment: (payload: unknown, terms: Terms, extensions?: Record<string, unknown>) => Authorization;
   /** Throws `PaymentRefusedError` if the payload is malformed. */
   peek: (payload: unknown) => Peeked;
   createWallet: () => { address: string; secret: string };
   drafter: (payer: string, token: TokenConfig) => Promise<Drafter>;
+  /** A signature that shows whose the wallet is, and moves no money. */
+  signMessage: (walletSecret: string, message: string) => string;
   balance: (token: TokenConfig, owner: string) => Promise<Funds>;
   submissions: (db: Db, ids: string[]) => Promise<Submission[]>;
   /** Raised when submissions may have changed, and when listeners have been told of new blocks. */
@@ -113,4 +129,8 @@ export function authorizationKey({ asset, payer, nonce }: AuthorizationId): stri
 /** Whether a use made the very transfer that a record promised. */
 export function fulfils(use: Use, record: { payTo: string; amount: bigint }): boolean {
   return use.transfer?.to === record.payTo && use.transfer.amount === record.amount;
+}
+
+export function schemeOf({ upto }: Method): Scheme {
+  return upto ? "upto" : "exact";
 }

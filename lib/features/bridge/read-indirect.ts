@@ -16,6 +16,7 @@ import { parseProof, redeemProof } from "./proof";
 
 /** Reads a proof from `/bridge/settle`, a payment to the bridge, or one in a token whose worth only solvers know. */
 export const readIndirect: IndirectReader = async (core, payment, sale) => {
+  if (sale.price.terms.upto || payment.scheme === "upto") return undefined;
   const proof = parseProof(payment.payload);
   if (proof) return redeemProof(core, proof, sale);
 

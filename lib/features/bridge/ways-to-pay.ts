@@ -1,7 +1,7 @@
 import { allTokens } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import { findRail } from "@/lib/core/rails/find-rail";
-import type { Rail } from "@/lib/core/rails/rail";
+import { type Rail, schemeOf } from "@/lib/core/rails/rail";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
 import { type Asset, describeAsset, findNamedToken, isSameAsset } from "@/lib/features/swaps/asset";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
@@ -19,7 +19,7 @@ export type Preference = { network?: string; token?: string };
 /** The seller's own terms, and every other token that a stock client can sign for and a solver can take now. */
 export async function waysToPay(core: Core, price: Price): Promise<Way[]> {
   const asked = { rail: price.rail, token: price.terms.token };
-  const sources = bridgesOf(core)
+  const sources = (price.terms.upto ? [] : bridgesOf(core))
     .flatMap(({ rail }) => rail.network.tokens.map((token) => ({ rail, token })))
     .filter((from) => from.token.signatures.includes("eip3009") && !isSameAsset(from, asked));
   const market = sources.length > 0 && (await recentMarket(core));
@@ -29,13 +29,20 @@ export async function waysToPay(core: Core, price: Price): Promise<Way[]> {
   const direct = unlessRefused(() => directWay(price));
   if (!direct) return bridged;
   // A stock client takes the first entry on its network, and cannot sign a permit.
-  return asked.token.signatures.includes("eip3009") ? [direct, ...bridged] : [...bridged, direct];
+  return price.terms.permit2 || asked.token.signatures.includes("eip3009")
+    ? [direct, ...bridged]
+    : [...bridged, direct];
 }
 
 /** Throws `PaymentRefusedError`, saying why, if the preferred token cannot pay this price. */
 export async function preferredWay(core: Core, price: Price, preference: Preference): Promise<Way> {
   const from = findPreferred(core, price, preference);
   if (isSameAsset(from, { rail: price.rail, token: price.terms.token })) return directWay(price);
+  if (price.terms.upto)
+    throw new PaymentRefusedError(
+      "unsupported_token",
+      "A route that charges by use is paid in its own token only.",
+    );
   return bridgedWay(core, await recentMarket(core), price, from);
 }
 
@@ -60,7 +67,9 @@ function findPreferred(core: Core, price: Price, { network, token: name }: Prefe
 }
 
 function directWay(price: Price): Way {
-  return { ...price, extra: extraOf({ rail: price.rail, token: price.terms.token }) };
+  const { rail, terms } = price;
+  const overPermit2 = terms.permit2 ? rail.permit2Extra(terms.token, schemeOf(terms)) : undefined;
+  return { ...price, extra: overPermit2 ?? extraOf({ rail, token: terms.token }) };
 }
 
 function bridgedWay(core: Core, market: Market, { rail, terms }: Price, from: Asset): Way {
@@ -92,7 +101,7 @@ function extraOf(asset: Asset): Record<string, unknown> {
 
 export function toRequirements({ rail, terms, extra }: Way, maxTimeoutSeconds: number): Requirements {
   return {
-    scheme: "exact",
+    scheme: schemeOf(terms),
     network: rail.network.id,
     amount: terms.amount,
     asset: terms.token.address,

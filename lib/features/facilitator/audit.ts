@@ -36,7 +36,13 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       if (paid && (status === "failed" || status === "released")) {
         yield { invariant: "transfers", detail: `${id} is ${status}, but ${use.transaction} paid it` };
       }
-      if (payment.deliveredAt && status !== "settled" && status !== "settling") {
+      // An `upto` answer is given free if nothing was used, and a stream is given before it is charged.
+      if (
+        payment.deliveredAt &&
+        payment.maxAmount === null &&
+        status !== "settled" &&
+        status !== "settling"
+      ) {
         yield { invariant: "responses", detail: `${id} bought a response, but is ${status}` };
       }
       if (hold !== HOLD_STATE[status])

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { and, eq, inArray, isNull, lt, or } from "drizzle-orm";
+import { and, eq, inArray, isNull, lt, or, sql } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { NOW, newId } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
@@ -20,6 +20,8 @@ export type Claim = {
   rail: Rail;
   /** `null` once the transfer has been queued, by this request or by an earlier one. */
   unsubmitted: Verified | null;
+  /** What to take of an `upto` payment. Set it before settling. */
+  charge?: bigint;
 };
 
 export class PaymentInUseError extends ApiError {
@@ -64,6 +66,13 @@ async function claimFunded(
         "Another payment is using this permit's nonce. Sign a new one once that has ended.",
       );
     }
+    if (error.counter.startsWith("allowance ")) {
+      throw new PaymentRefusedError(
+        "permit2_allowance_required",
+        "Payments under way take what the payer has approved for Permit2. Approve more.",
+      );
+    }
+    if (!error.counter.startsWith("payer ")) throw error;
     throw new PaymentRefusedError(
       "insufficient_funds",
       `Payments under way take ${error.used} of the payer's ${verified.funds.balance} base units, which leaves too little for this one.`,
@@ -78,7 +87,7 @@ async function insertClaim(
   submit: "now" | "later",
 ): Promise<Claim | undefined> {
   const { rail, authorization, seller, scope, resource, via } = purchase;
-  const { asset, payer, nonce, payTo, amount, validBefore, fingerprint, token } = authorization;
+  const { asset, payer, nonce, payTo, amount, validBefore, fingerprint, token, upto } = authorization;
   const network = rail.network.id;
   const [lease, holdId] = [randomUUID(), newId("hold")];
   const attempt = {
@@ -87,6 +96,8 @@ async function insertClaim(
     resource,
     fingerprint,
     via,
+    amount,
+    maxAmount: upto ? amount : null,
     usd: verified.usd ?? purchase.usd,
     holdId,
     lease,
@@ -109,7 +120,6 @@ async function insertClaim(
       payer,
       nonce,
       payTo,
-      amount,
       validBefore,
       decimals: token.decimals,
       ...attempt,
@@ -121,7 +131,7 @@ async function insertClaim(
         inArray(payments.status, ["released", "failed"]),
         isNull(payments.deliveredAt),
         eq(payments.payTo, payTo),
-        eq(payments.amount, amount),
+        sql`coalesce(${payments.maxAmount}, ${payments.amount}) = ${amount}`,
         eq(payments.validBefore, validBefore),
       ),
     })
@@ -129,15 +139,18 @@ async function insertClaim(
   if (!row) return undefined;
 
   if (submit === "now") await markSubmitted(tx, row.id, verified);
-  await hold(tx, holdId, verified.lines);
+  await hold(tx, holdId, [
+    ...((await purchase.alongside?.(tx, { paymentId: row.id, holdId })) ?? []),
+    ...verified.lines,
+  ]);
   return { id: row.id, lease, rail, unsubmitted: submit === "now" ? null : verified };
 }
 
-export async function markSubmitted(tx: Db, id: string, verified: Verified): Promise<void> {
-  const submissionId = await verified.submit(tx, id);
+export async function markSubmitted(tx: Db, id: string, verified: Verified, charge?: bigint): Promise<void> {
+  const submissionId = await verified.submit(tx, id, charge);
   await tx
     .update(payments)
-    .set({ status: "settling", submissionId, submittedAt: NOW })
+    .set({ status: "settling", submissionId, submittedAt: NOW, amount: charge })
     .where(eq(payments.id, id));
 }
 

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import type { Db } from "@/lib/core/db/connect";
-import { moveHolds } from "@/lib/core/ledger/ledger";
+import { moveHolds, shareOf } from "@/lib/core/ledger/ledger";
 import { fulfils, type Use } from "@/lib/core/rails/rail";
 import { announce, type Event } from "@/lib/features/webhooks/announce";
 import { toPaymentView } from "./list-payments";
@@ -41,7 +41,12 @@ export async function concludePayments(tx: Db, outcomes: Outcome[]): Promise<voi
   await announcePayments(tx, outcomes);
   await moveHolds(
     tx,
-    outcomes.map(({ payment, status, block }) => ({ id: payment.holdId, state: HOLD_STATE[status], block })),
+    outcomes.map(({ payment, status, block }) => ({
+      id: payment.holdId,
+      state: HOLD_STATE[status],
+      block,
+      share: shareOf(payment),
+    })),
   );
 }
 

@@ -1,16 +1,27 @@
 import { and, eq } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
-import type { Authorization, Rail } from "@/lib/core/rails/rail";
+import type { Db } from "@/lib/core/db/connect";
+import type { Line } from "@/lib/core/ledger/ledger";
+import type { Authorization, AuthorizationId, Rail } from "@/lib/core/rails/rail";
 import { type PaymentRow, payments } from "./tables";
 
 /** What a payment is presented for. */
 export type Goods = { seller: string | null; scope: string; resource: string };
 
-export type Purchase = Goods & { rail: Rail; authorization: Authorization; via?: "bridge"; usd?: bigint };
+export type Purchase = Goods & {
+  rail: Rail;
+  authorization: Authorization;
+  via?: "bridge";
+  usd?: bigint;
+  /** What an `upto` payment is to be charged, where that is known from the start. */
+  charge?: bigint;
+  /** What else claiming it takes, in the same transaction. */
+  alongside?: (tx: Db, claim: { paymentId: string; holdId: string }) => Promise<Line[]>;
+};
 
 export async function findPayment(
   { db }: Core,
-  { rail, authorization }: Purchase,
+  { rail, authorization }: { rail: Rail; authorization: AuthorizationId },
 ): Promise<PaymentRow | undefined> {
   const [row] = await db
     .select()
@@ -34,9 +45,16 @@ export function isOwed(row: PaymentRow, { authorization, seller, scope, resource
     row.payer === authorization.payer &&
     row.fingerprint === authorization.fingerprint &&
     row.payTo === authorization.payTo &&
-    row.amount === authorization.amount &&
+    (row.maxAmount ?? row.amount) === authorization.amount &&
     row.seller === seller &&
     row.scope === scope &&
     row.resource === resource
+  );
+}
+
+/** Whether an authorization has been, or may yet be, charged for. */
+export function isTaken(row: PaymentRow | undefined): row is PaymentRow {
+  return (
+    row !== undefined && (row.deliveredAt !== null || (row.status !== "released" && row.status !== "failed"))
   );
 }

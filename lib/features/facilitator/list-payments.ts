@@ -41,6 +41,7 @@ export function toPaymentView(row: PaymentRow): PaymentView {
     resource,
     amount: row.amount.toString(),
     amountUsd: usdToJson(usdOf(row)),
+    maxAmount: row.maxAmount?.toString(),
     createdAt: row.createdAt.toISOString(),
     settledAt: row.settledAt?.toISOString() ?? null,
   };

@@ -1,6 +1,6 @@
 import type { Core } from "@/lib/core/core";
 import { describeNetworks, findRail } from "@/lib/core/rails/find-rail";
-import type { Authorization, Rail, Terms } from "@/lib/core/rails/rail";
+import { type Authorization, type Rail, schemeOf, type Terms } from "@/lib/core/rails/rail";
 import { InvalidAddressError } from "@/lib/protocol/address";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
@@ -12,7 +12,7 @@ export type Price = { rail: Rail; terms: Terms; target?: Price };
 /** Reads a seller's requirements against the operator's networks and tokens, whatever the seller calls them. */
 export function readPrice(core: Core, requirements: Requirements): Price {
   const { scheme, network, asset, amount, payTo, extra } = requirements;
-  if (scheme !== "exact") throw unsupportedScheme(scheme);
+
   const rail = findRail(core, network);
   if (!rail) {
     throw new PaymentRefusedError(
@@ -20,32 +20,34 @@ export function readPrice(core: Core, requirements: Requirements): Price {
       `${JSON.stringify(network)} is not served here; use ${describeNetworks(core)}.`,
     );
   }
-  if (!rail.supportsExtra(extra)) {
-    throw new PaymentRefusedError(
-      "unsupported_scheme",
-      "That assetTransferMethod is not supported; use eip3009.",
-    );
-  }
+  const method = rail.readMethod(scheme, extra);
   const token = rail.findToken(asset);
   if (!token)
     throw invalid(
       `${JSON.stringify(asset)} is not a token that this instance accepts on ${rail.network.name}.`,
     );
   if (amount === 0n) throw invalid("The amount must be more than 0.");
+  if (method.upto && !rail.network.tokens.includes(token))
+    throw invalid(`"upto" takes dollar tokens only, not ${token.symbol}.`);
   const { bridge } = rail.network.contracts;
-  if (extra.bridge && bridge?.toLowerCase() === payTo.toLowerCase()) {
+  if (!method.permit2 && extra.bridge && bridge?.toLowerCase() === payTo.toLowerCase()) {
     const target = readPrice(core, parseRequirements(2, { ...(extra.bridge as object), scheme, extra: {} }));
     return { rail, terms: { token, amount, payTo: bridge }, target };
   }
   try {
-    return { rail, terms: { token, amount, payTo: rail.parseRecipient(payTo) } };
+    return { rail, terms: { ...method, token, amount, payTo: rail.parseRecipient(payTo) } };
   } catch (error) {
     throw error instanceof InvalidAddressError ? invalid(`payTo: ${error.message}.`) : error;
   }
 }
 
 export function readAuthorization(core: Core, payment: Payment, { rail, terms }: Price): Authorization {
-  if (payment.scheme !== "exact") throw unsupportedScheme(payment.scheme);
+  if (payment.scheme !== schemeOf(terms)) {
+    throw new PaymentRefusedError(
+      "unsupported_scheme",
+      `The scheme ${JSON.stringify(payment.scheme)} is not what is asked for; use "${schemeOf(terms)}".`,
+    );
+  }
   if (findRail(core, payment.network) !== rail) {
     const wanted = payment.version === 1 ? rail.network.name : rail.network.id;
     throw new PaymentRefusedError(
@@ -53,14 +55,7 @@ export function readAuthorization(core: Core, payment: Payment, { rail, terms }:
       `The payment is on network ${JSON.stringify(payment.network)}, not on ${wanted}.`,
     );
   }
-  return rail.readPayment(payment.payload, terms);
-}
-
-function unsupportedScheme(scheme: string): PaymentRefusedError {
-  return new PaymentRefusedError(
-    "unsupported_scheme",
-    `The scheme ${JSON.stringify(scheme)} is not supported; use "exact".`,
-  );
+  return rail.readPayment(payment.payload, terms, payment.extensions);
 }
 
 function invalid(message: string): PaymentRefusedError {

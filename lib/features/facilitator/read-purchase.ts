@@ -27,7 +27,7 @@ export async function readPurchase(
 
 async function findOwed(core: Core, payment: Payment, goods: Goods): Promise<Purchase | undefined> {
   const rail = findRail(core, payment.network);
-  if (!rail || payment.scheme !== "exact") return undefined;
+  if (!rail || !["exact", "upto"].includes(payment.scheme)) return undefined;
   const { nonce, payer } = rail.peek(payment.payload);
   const rows = await core.db
     .select()
@@ -52,7 +52,12 @@ function asOwed(rail: Rail, row: PaymentRow, payment: Payment, goods: Goods): Pu
     const purchase = {
       ...goods,
       rail,
-      authorization: rail.readPayment(payment.payload, { token, payTo: row.payTo, amount: row.amount }),
+      authorization: rail.readPayment(payment.payload, {
+        token,
+        payTo: row.payTo,
+        amount: row.maxAmount ?? row.amount,
+        upto: row.maxAmount === null ? undefined : { facilitator: rail.signers[0] ?? "" },
+      }),
     };
     return isOwed(row, purchase) ? purchase : undefined;
   } catch (error) {

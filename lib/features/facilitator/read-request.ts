@@ -1,7 +1,9 @@
 import type { Account } from "@/lib/core/auth/guards";
 import type { Core } from "@/lib/core/core";
+import { findRail } from "@/lib/core/rails/find-rail";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { parseRequirements } from "@/lib/protocol/x402/requirements";
+import { requireWithinMaximum } from "./charge-usage";
 import type { Purchase } from "./find-payment";
 import { readAuthorization, readPrice } from "./read-authorization";
 import type { IndirectReader } from "./read-sale";
@@ -30,4 +32,19 @@ export async function readRequest(
 
 function textOf(value: unknown): string | undefined {
   return typeof value === "string" ? value : undefined;
+}
+
+/** At `/settle` an `upto` payment's requirements hold the charge, and only the payment itself the maximum. */
+export async function readSettlement(
+  context: Context,
+  payment: Payment,
+  requirements: Record<string, unknown>,
+): Promise<Purchase> {
+  const rail =
+    requirements.scheme === "upto" && payment.version === 2 && findRail(context.core, payment.network);
+  if (!rail) return readRequest(context, payment, requirements);
+  const { amount: charge } = parseRequirements(2, requirements);
+  const { amount } = rail.peek(payment.payload);
+  requireWithinMaximum(charge, amount);
+  return { ...(await readRequest(context, payment, { ...requirements, amount: String(amount) })), charge };
 }

@@ -6,12 +6,13 @@ import { anyone, type Guard, type Route, route } from "@/lib/core/http/route";
 import { isCredential } from "@/lib/core/vault/credential";
 import { type Payment, parsePayment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal";
-import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
+
 import type { Purchase } from "./find-payment";
-import { type Context, readRequest } from "./read-request";
+import { type Context, readRequest, readSettlement } from "./read-request";
 import type { IndirectReader } from "./read-sale";
 import { SettlementPendingError } from "./settle-claim";
-import { settlePayment } from "./settle-payment";
+import { settlePayment, settleUsage } from "./settle-payment";
+import { describeSupport } from "./supported";
 import { verifyPayment } from "./verify-payment";
 
 /** Gives the seller's account. Settling spends the operator's gas, so only the local mode lets strangers in. */
@@ -73,19 +74,7 @@ export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
     summary: "The schemes and networks that this facilitator settles",
     guard: anyone,
     cors: true,
-    handle: async ({ core: { rails } }) =>
-      json({
-        kinds: rails.flatMap(({ network }) => [
-          { x402Version: 2, scheme: "exact", network: network.id },
-          ...(V1_NETWORKS.has(network.name)
-            ? [{ x402Version: 1, scheme: "exact", network: network.name }]
-            : []),
-        ]),
-        extensions: [],
-        signers: Object.fromEntries(
-          rails.map((rail) => [rail.network.id.replace(/:.*/, ":*"), rail.signers]),
-        ),
-      }),
+    handle: async ({ core }) => json(describeSupport(core)),
   }),
   route({
     method: "POST",
@@ -96,7 +85,7 @@ export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
     body: facilitatorRequest,
     formatError: inShape(verifyFailure, "unexpected_verify_error"),
     handle: ({ core, caller, body }) =>
-      answer({ core, caller, readIndirect }, body, verifyFailure, async (purchase) => {
+      answer({ core, caller, readIndirect }, body, readRequest, verifyFailure, async (purchase) => {
         await verifyPayment(core, purchase);
         return { isValid: true, payer: purchase.authorization.payer };
       }),
@@ -110,19 +99,28 @@ export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
     body: facilitatorRequest,
     formatError: inShape(settleFailure, "unexpected_settle_error"),
     handle: ({ core, caller, body, request }) =>
-      answer({ core, caller, readIndirect }, body, settleFailure, async (purchase, payment) => {
-        const transaction = await settlePayment(core, purchase, request.signal);
-        const { payer, amount } = purchase.authorization;
-        const { id, name } = purchase.rail.network;
-        const network = purchase.via ? (payment.version === 1 ? name : id) : payment.network;
-        return { success: true, transaction, network, payer, amount: amount.toString() };
-      }),
+      answer(
+        { core, caller, readIndirect },
+        body,
+        readSettlement,
+        settleFailure,
+        async (purchase, payment) => {
+          const { payer, upto } = purchase.authorization;
+          const { transaction, amount } = upto
+            ? await settleUsage(core, purchase, request.signal)
+            : { ...purchase.authorization, transaction: await settlePayment(core, purchase, request.signal) };
+          const { id, name } = purchase.rail.network;
+          const network = purchase.via ? (payment.version === 1 ? name : id) : payment.network;
+          return { success: true, transaction, network, payer, amount: amount.toString() };
+        },
+      ),
   }),
 ];
 
 async function answer(
   context: Context,
   body: FacilitatorRequest,
+  read: typeof readRequest,
   shape: (failure: Failure) => object,
   act: (purchase: Purchase, payment: Payment) => Promise<object>,
 ): Promise<Reply> {
@@ -133,7 +131,7 @@ async function answer(
     if ((body.x402Version ?? payment.version) !== payment.version) {
       throw new PaymentRefusedError("invalid_x402_version", "x402Version differs from the payment's own.");
     }
-    const purchase = await readRequest(context, payment, body.paymentRequirements);
+    const purchase = await read(context, payment, body.paymentRequirements);
     payer = purchase.authorization.payer;
     return json(await act(purchase, payment));
   } catch (error) {

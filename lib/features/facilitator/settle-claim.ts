@@ -74,7 +74,7 @@ async function submit({ db }: Core, claim: Claim): Promise<void> {
       eq(payments.status, "claimed"),
     );
     const rows = await tx.select({ id: payments.id }).from(payments).where(stillOurs).for("update");
-    if (rows.length > 0) await markSubmitted(tx, claim.id, verified);
+    if (rows.length > 0) await markSubmitted(tx, claim.id, verified, claim.charge);
   });
 }
 

@@ -14,6 +14,8 @@ export const payments = pgTable(
     nonce: text().notNull(),
     payTo: text("pay_to").notNull(),
     amount: units("amount").notNull(),
+    /** Set for `upto`: what was signed for. `amount` is this too, until the charge is known. */
+    maxAmount: units("max_amount"),
     decimals: integer().notNull(),
     validBefore: units("valid_before").notNull(),
     fingerprint: text().notNull(),

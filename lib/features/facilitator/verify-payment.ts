@@ -13,4 +13,11 @@ export async function verifyPayment(core: Core, purchase: Purchase): Promise<voi
     const row = await findPayment(core, purchase);
     if (!row || !isOwed(row, purchase)) throw error;
   }
+  // One that was settled for nothing is still good on chain.
+  if (purchase.authorization.upto && (await findPayment(core, purchase))?.deliveredAt) {
+    throw new PaymentRefusedError(
+      "duplicate_settlement",
+      "This authorization has already been used. Sign a new one.",
+    );
+  }
 }

@@ -1,4 +1,4 @@
-/** `released` means that the origin failed and nothing was charged. */
+/** `released` means that nothing was charged: the origin failed, or nothing was used. */
 export type PaymentStatus = "claimed" | "settling" | "settled" | "failed" | "released";
 
 export type PaymentView = {
@@ -8,6 +8,8 @@ export type PaymentView = {
   /** Base units of `asset`. */
   amount: string;
   amountUsd: number;
+  /** For an `upto` payment, the most that was signed for. */
+  maxAmount?: string;
   asset: string;
   network: string;
   transaction: string | null;

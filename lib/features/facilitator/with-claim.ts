@@ -9,7 +9,12 @@ import { SettlementPendingError } from "./settle-claim";
 import { payments } from "./tables";
 
 /** Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back. */
-export type Delivery = { give: () => Promise<void>; takeBack: () => void };
+export type Delivery = {
+  give: () => Promise<void>;
+  takeBack: () => void;
+  /** Keeps the claim of a delivered payment past the end of `work`, for an answer that is charged when it ends. */
+  keepUntil: (end: Promise<void>) => void;
+};
 
 /** Keeps a claim while `work` runs. Afterwards an unsent payment is released, and an unserved one can be presented again. */
 export async function withClaim<T>(
@@ -22,6 +27,7 @@ export async function withClaim<T>(
     core.background.db.update(payments).set({ leaseUntil: leaseEnd() }).where(ours),
   );
   let delivered = false;
+  let kept = Promise.resolve();
   try {
     return await work({
       give: async () => {
@@ -37,9 +43,10 @@ export async function withClaim<T>(
         delivered = true;
       },
       takeBack: () => void (delivered = false),
+      keepUntil: (end) => void (kept = end),
     });
   } finally {
-    stopRenewing();
+    void kept.then(stopRenewing, stopRenewing);
     // If this fails, the lease runs out and the watcher does the same.
     if (!delivered)
       await letGo(core, ours).catch((err: unknown) => core.log.warn({ err }, "a claim was not released"));

@@ -3,8 +3,8 @@ import type { AuditContext, Violation } from "@/lib/core/audit/check";
 import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { ledgerHolds } from "@/lib/core/ledger/tables";
-import { authorizationKey, fulfils } from "@/lib/core/rails/rail";
-import { HOLD_STATE } from "./follow-chain";
+import { authorizationKey } from "@/lib/core/rails/rail";
+import { amountTaken, HOLD_STATE, UNSEEN } from "./follow-chain";
 import { meteredSpends, meteredWallets } from "./tables";
 import { openWallet } from "./wallet";
 
@@ -19,9 +19,13 @@ export async function* auditSpends({ db, chains }: AuditContext): AsyncIterable<
     for (const { spend, hold } of rows) {
       const { id, status } = spend;
       const use = uses.get(authorizationKey(spend));
-      const paid = use !== undefined && fulfils(use, spend);
-      const usable = use === undefined && spend.validBefore > timestamp;
-      if (status === "spent" && !(paid && use.transaction === spend.transaction)) {
+      const paid = use !== undefined && amountTaken(use, spend) !== undefined;
+      const usable = use === undefined && spend.transaction !== UNSEEN && spend.validBefore > timestamp;
+      if (
+        status === "spent" &&
+        spend.transaction !== UNSEEN &&
+        !(paid && use.transaction === spend.transaction && use.transfer?.amount === spend.amount)
+      ) {
         yield { invariant: "transfers", detail: `${id} is spent, but the chain shows no such transfer` };
       }
       if (paid && status !== "spent" && !spend.refundTransaction)

@@ -23,7 +23,7 @@ export function chooseOptions(core: Core, offer: Offer): Option[] {
       const requirements = parseRequirements(offer.x402Version, accepted);
       const price = readPrice(core, requirements);
       const { rail, terms, target } = price;
-      if (!isDollar({ rail, token: terms.token }) || !rail.canSign(terms.token, requirements.extra)) {
+      if (!isDollar({ rail, token: terms.token }) || !rail.canSign(terms, requirements.extra)) {
         throw new PaymentRefusedError(
           "unsupported_token",
           `A key's wallet cannot pay ${terms.token.symbol} in the way that it asks.`,

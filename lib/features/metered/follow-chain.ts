@@ -1,14 +1,29 @@
 import { and, eq, gt, lte, or, sql } from "drizzle-orm";
 import type { Db } from "@/lib/core/db/connect";
-import { moveHolds } from "@/lib/core/ledger/ledger";
-import { authorizationKey, fulfils, type Rail } from "@/lib/core/rails/rail";
+import { moveHolds, shareOf } from "@/lib/core/ledger/ledger";
+import { authorizationKey, type Rail, type Use } from "@/lib/core/rails/rail";
 import { decideExpiry } from "@/lib/core/rails/decide-expiry";
 import { announceSpends } from "./announce-spends";
 import { meteredSpends, type Spend, type SpendStatus } from "./tables";
 
 export const HOLD_STATE = { held: "open", spent: "captured", released: "released" } as const;
 
-type Decision = { spend: Spend; status: SpendStatus; transaction?: string; block?: number };
+type Decision = { spend: Spend; status: SpendStatus; transaction?: string; block?: number; amount?: bigint };
+
+/** Stands for the transaction of a Permit2 payment that was sent in a way that cannot be read. */
+export const UNSEEN = "unknown";
+
+/** What a use took of a spend, if it paid it. One that cannot be read is taken to have paid it in full. */
+export function amountTaken(
+  { transfer, opaque }: Use,
+  { payTo, amount, maxAmount }: Spend,
+): bigint | undefined {
+  if (opaque) return maxAmount ?? amount;
+  if (transfer?.to !== payTo) return undefined;
+  return (maxAmount === null ? transfer.amount === amount : transfer.amount <= maxAmount)
+    ? transfer.amount
+    : undefined;
+}
 
 /** Only the chain ends a spend, by showing it used, cancelled or expired. What the seller answered does not count. */
 export function followChain(rail: Rail): void {
@@ -31,8 +46,12 @@ export function followChain(rail: Rail): void {
         spends.map(async (spend): Promise<Decision[]> => {
           const use =
             useOf.get(authorizationKey(spend)) ?? (await decideExpiry(rail, spend, block.timestamp));
-          if (use && use !== "expired" && fulfils(use, spend)) {
-            return [{ spend, status: "spent", transaction: use.transaction, block: use.block }];
+          if (use && use !== "expired") {
+            const amount = amountTaken(use, spend);
+            if (amount)
+              return [
+                { spend, status: "spent", transaction: use.transaction || UNSEEN, block: use.block, amount },
+              ];
           }
           return use && spend.status === "held" ? [{ spend, status: "released", block: block.number }] : [];
         }),
@@ -55,12 +74,16 @@ export function followChain(rail: Rail): void {
 
 async function decide(tx: Db, decisions: Decision[]): Promise<void> {
   if (decisions.length === 0) return;
-  const changes = decisions.map(({ spend, ...change }) => ({ id: spend.id, ...change }));
+  const changes = decisions.map(({ spend, amount = spend.maxAmount ?? spend.amount, ...change }) => ({
+    id: spend.id,
+    ...change,
+    amount: String(amount),
+  }));
   await tx.execute(sql`
     update metered_spends s
-    set status = c.status, transaction = c.transaction, block = c.block, refund_transaction = null,
+    set status = c.status, transaction = c.transaction, block = c.block, amount = c.amount, refund_transaction = null,
       decided_at = coalesce(s.decided_at, now())
-    from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, transaction text, block bigint)
+    from jsonb_to_recordset(${JSON.stringify(changes)}::jsonb) c(id text, status text, transaction text, block bigint, amount numeric)
     where s.id = c.id and s.id = any(${sql.param(changes.map(({ id }) => id))})`);
   await announceSpends(
     tx,
@@ -68,10 +91,11 @@ async function decide(tx: Db, decisions: Decision[]): Promise<void> {
   );
   await moveHolds(
     tx,
-    changes.map(({ id, status, block }) => ({
-      id,
+    decisions.map(({ spend, status, block, amount = spend.amount }) => ({
+      id: spend.id,
       state: HOLD_STATE[status],
       block: status === "spent" ? block : null,
+      share: shareOf({ ...spend, amount }),
     })),
   );
 }

@@ -101,6 +101,7 @@ async function insertSpend(
     validBefore,
     payTo,
     amount,
+    maxAmount: terms.upto ? amount : null,
     decimals: token.decimals,
     feeUsd,
     checkedBlock: funds.block,

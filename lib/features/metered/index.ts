@@ -1,10 +1,11 @@
 import type { Feature } from "@/lib/core/feature";
 import type { Guard } from "@/lib/core/http/route";
+import { forgetIdempotentCalls } from "@/lib/core/idempotency/run-once";
 import { returnListeners } from "@/lib/features/bridge/follow-orders";
 import { auditSpends } from "./audit";
 import { creditRefunds } from "./credit-refunds";
 import { followChain } from "./follow-chain";
-import { forgetIdempotentCalls } from "./idempotency";
+
 import { keyRoutes } from "./key-routes";
 import { proxyRoutes } from "./proxy-routes";
 import type { Spender } from "./spender";

@@ -22,7 +22,9 @@ type Shortfall = { option: Option; wallet: Wallet; available: bigint };
  */
 export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Promise<SignedPayment> {
   const sign = async (option: Option, wallet: Wallet, { spendId, draft }: Held): Promise<SignedPayment> => {
-    const payment = answerOffer(offer, option.accepted, draft.sign(await openWallet(core, wallet)));
+    const secret = await openWallet(core, wallet);
+    await draft.prepare?.(secret);
+    const payment = answerOffer(offer, option.accepted, draft.sign(secret));
     return {
       spendId,
       headers: { [PAYMENT_HEADER[offer.x402Version]]: encodeHeader(payment) },
@@ -38,7 +40,8 @@ export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Pr
     try {
       const funds = await rail.balance(terms.token, wallet.address);
       const held = await holdPayment(core, purchase, option, { rail, ...terms, wallet, funds, usd });
-      if (!("available" in held)) return await sign(option, wallet, held);
+      // Not awaited: once a payment is held, a failure must not lead to holding another.
+      if (!("available" in held)) return sign(option, wallet, held);
       shortfalls.push({ option, wallet, available: held.available });
     } catch (error) {
       if (!(error instanceof ChainUnavailableError)) throw error;

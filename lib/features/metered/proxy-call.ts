@@ -1,17 +1,20 @@
-import { Readable } from "node:stream";
 import type { Core } from "@/lib/core/core";
 import { refuseLoop } from "@/lib/core/egress/proxied-headers";
 import { errorReply, toApiError } from "@/lib/core/http/errors";
 import { header, type Incoming, type Reply } from "@/lib/core/http/message";
+import { withSpooledBody } from "@/lib/core/http/spool-body";
+import { type Memory, runOnce } from "@/lib/core/idempotency/run-once";
+import { OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import { type CallRecord, finishCall, newCallRecord } from "./call-log";
-import { type Memory, runOnce } from "./idempotency";
+
 import { payOffer, type SignedPayment } from "./pay-offer";
 import { presentPayment, spendStatus } from "./present-payment";
 import { readOffer } from "./read-offer";
 import { askSeller, followPaidRedirect } from "./follow-redirects";
-import { type Errand, toErrand } from "./send-to-seller";
+import { type Errand, sendToSeller, toErrand } from "./send-to-seller";
+import { signInHeaders } from "./sign-in";
 import { checkMayCall, type Spender } from "./spender";
-import { spoolBody } from "./spool-body";
+
 import { type Target, toTarget } from "./target";
 
 type ProxiedCall = { core: Core; spender: Spender; request: Incoming; call: CallRecord };
@@ -35,24 +38,15 @@ async function forward(proxied: ProxiedCall, target: Target): Promise<Reply> {
   const { core, spender, request, call } = proxied;
   checkMayCall(spender, target.url);
   refuseLoop(request.headers);
-  const body = await spoolBody(request);
-  let reply: Reply | undefined;
-  try {
+  return withSpooledBody(request, (body) => {
     const errand = toErrand(target, request, body);
     const key = header(request.headers, "idempotency-key");
+    if (!key) return callAndPay(proxied, errand);
     const parts = [request.method, target.url.href, body.sha256];
-    reply = key
-      ? await runOnce(core, { spenderId: call.spenderId, key, parts }, (memory) =>
-          callAndPay(proxied, errand, memory),
-        )
-      : await callAndPay(proxied, errand);
-    return reply;
-  } finally {
-    // A seller may answer while it is still reading the request.
-    if (reply?.body instanceof Readable && !reply.body.closed)
-      reply.body.once("close", () => void body.close());
-    else await body.close();
-  }
+    return runOnce(core, { owner: call.spenderId, key, parts }, (memory) =>
+      callAndPay(proxied, errand, memory),
+    );
+  });
 }
 
 /** A payment, with the request that it was signed for as redirects had left it. */
@@ -86,7 +80,15 @@ async function callAndPay(
   if (reply.status !== 402) return reply;
 
   const { url } = errand.target;
-  const payment = await payOffer(core, { spender, call, url }, await readOffer(reply));
+  let offer = await readOffer(reply);
+  // A hosted origin writes the body but never the header, and must not get a sign-in to this instance signed.
+  const signIn = reply.headers[OFFER_HEADER] && (await signInHeaders(core, spender.key.id, url, offer));
+  if (signIn) {
+    const signedIn = await sendToSeller(core, waiting, errand, signIn);
+    if (signedIn.status !== 402) return followPaidRedirect(core, waiting, errand, signedIn, checkTarget);
+    offer = await readOffer(signedIn);
+  }
+  const payment = await payOffer(core, { spender, call, url }, offer);
   const headerNames = Object.keys(errand.headers).filter((name) => errand.headers[name] !== undefined);
   await memory?.remember(
     JSON.stringify({ payment, url: url.href, method: errand.method, headerNames } satisfies Remembered),

@@ -1,11 +1,11 @@
-import { Readable } from "node:stream";
 import type { Core } from "@/lib/core/core";
 import { UpstreamError } from "@/lib/core/egress/egress";
 import { answeredHeaders, forwardedHeaders } from "@/lib/core/egress/proxied-headers";
 import { ApiError, ERROR_HEADER, errorReply, toApiError } from "@/lib/core/http/errors";
 import { type HeaderMap, header, type Incoming, type Reply } from "@/lib/core/http/message";
+import { type SpooledBody, toStream } from "@/lib/core/http/spool-body";
 import { relay } from "@/lib/features/paywall/relay";
-import type { SpooledBody } from "./spool-body";
+
 import type { Target } from "./target";
 
 /** A request on its way to a seller. Redirects change it. */
@@ -39,8 +39,7 @@ export async function sendToSeller(
     UNDECIDED.includes(header(answered, ERROR_HEADER) ?? "");
 
   if (target.hosted) {
-    const stream = body instanceof Readable ? body : Readable.from(body?.length ? [body] : []);
-    const request = { ...caller, method, headers, search: target.url.search, body: stream };
+    const request = { ...caller, method, headers, search: target.url.search, body: toStream(body) };
     const reply = await relay(core, request, target.hosted.apiId, target.hosted.path).catch(
       (error: unknown) => errorReply(toApiError(error, core.log, caller.id), caller.id),
     );

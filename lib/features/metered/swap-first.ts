@@ -140,7 +140,7 @@ async function bringToWallet(
     amount: outlay.amount,
   });
   const sale = {
-    price: { rail, terms: { ...terms, payTo: wallet.address } },
+    price: { rail, terms: { token: terms.token, amount: terms.amount, payTo: wallet.address } },
     goods: { seller: null, scope: "swap", resource: wallet.keyId },
   };
   await settlePayment(core, await toBridgedPurchase(core, source, signed, sale));

@@ -63,6 +63,8 @@ export const meteredSpends = pgTable(
     nonce: text().notNull(),
     payTo: text("pay_to").notNull(),
     amount: units("amount").notNull(),
+    /** Set for `upto`: what was signed for. `amount` is this too, until the chain shows what was taken. */
+    maxAmount: units("max_amount"),
     decimals: integer().notNull(),
     /** The part of it that is the bridge's fee, in dollars. */
     feeUsd: units("fee_usd"),
@@ -113,17 +115,6 @@ export const meteredCalls = pgTable(
     index("metered_calls_account").on(t.account, t.id),
   ],
 );
-
-export const idempotentCalls = pgTable("idempotent_calls", {
-  /** A hash of the spender's id and its Idempotency-Key. */
-  id: text().primaryKey(),
-  fingerprint: text().notNull(),
-  sealedPayment: text("sealed_payment"),
-  sealedReply: text("sealed_reply"),
-  lease: text(),
-  leaseUntil: instant("lease_until"),
-  createdAt: instant("created_at").notNull().defaultNow(),
-});
 
 export type MeteredKey = typeof meteredKeys.$inferSelect;
 export type Wallet = typeof meteredWallets.$inferSelect;

@@ -5,7 +5,7 @@ import { ERROR_HEADER } from "@/lib/core/http/errors";
 import { header } from "@/lib/core/http/message";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
 import { redactCredentials } from "@/lib/core/vault/credential";
-import type { Served } from "./serve-paid";
+import type { Served } from "./sale";
 import { type Api, apiLogs } from "./tables";
 import type { ApiLogView } from "./views";
 

@@ -3,8 +3,9 @@ import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
 import { answeredHeaders, forwardedHeaders } from "@/lib/core/egress/proxied-headers";
 import { streamBody } from "@/lib/core/http/body";
 import { ApiError } from "@/lib/core/http/errors";
-import { header, type Incoming } from "@/lib/core/http/message";
+import { type HeaderMap, header, type Incoming } from "@/lib/core/http/message";
 import { OFFER_HEADER, RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
+import { OVERRIDES_HEADER } from "@/lib/protocol/x402/usage";
 import { type Embargo, sealAnswer, withoutProbes } from "./embargo";
 import { relayUrl } from "./find-api";
 import type { RequestPath } from "./request-path";
@@ -28,14 +29,17 @@ export class OriginError extends ApiError {
   }
 }
 
-export type OriginOptions = { payer?: string; timeoutMs?: number };
+export type OriginOptions = { payer?: string; free?: boolean; timeoutMs?: number };
+
+/** `stated` holds the origin's own headers, of which the buyer sees only some. */
+export type OriginAnswer = Upstream & { stated: HeaderMap };
 
 /** Streams the request to the origin. Redirects go back to the buyer, so the secret headers go nowhere else. */
 export async function callOrigin(
   core: Core,
-  { api, path, request, embargo }: Call,
+  { api, endpoint, path, request, embargo }: Call,
   options: OriginOptions = {},
-): Promise<Upstream> {
+): Promise<OriginAnswer> {
   const base = new URL(api.baseUrl);
   const secrets = await openHeaders(core, api);
   const response = await core.egress
@@ -47,6 +51,9 @@ export async function callOrigin(
         ...forwardedHeaders(embargo ? withoutProbes(request.headers) : request.headers),
         "x-forwarded-for": request.clientIp,
         "x-meterlock-payer": options.payer,
+        "x-meterlock-free": options.free ? "true" : undefined,
+        // Token counts are read from the answer as it passes.
+        ...(endpoint.unitPrice !== null && { "accept-encoding": "identity" }),
         ...secrets,
       },
       body: streamBody(request),
@@ -56,11 +63,14 @@ export async function callOrigin(
     .catch(blameOrigin);
 
   const headers = answeredHeaders(withoutSecrets(response.headers, secrets));
-  for (const name of [OFFER_HEADER, ...Object.values(RECEIPT_HEADER)]) delete headers[name];
+  for (const name of [OFFER_HEADER, OVERRIDES_HEADER, ...Object.values(RECEIPT_HEADER)]) delete headers[name];
   const location = header(headers, "location");
   if (location) headers.location = relocate(core, api, location, api.baseUrl + path.text);
   const answer = { ...response, headers };
-  return embargo ? sealAnswer(answer, embargo).catch(blameOrigin) : answer;
+  return {
+    ...(embargo ? await sealAnswer(answer, embargo).catch(blameOrigin) : answer),
+    stated: response.headers,
+  };
 }
 
 /** Throws if the origin takes no connections. */

@@ -41,7 +41,7 @@ export async function discoverResources(
     .offset(offset);
 
   const items = rows.map(async ({ row, endpoint }) => {
-    const api = { ...row, endpoints: [endpoint] };
+    const api = { ...row, freeTier: null, endpoints: [endpoint] };
     const ways = tokenOf(core, api) ? await waysToPay(core, priceOf(core, api, endpoint)) : [];
     return {
       resource: relayUrl(core, api.id) + endpoint.path,
@@ -49,7 +49,12 @@ export async function discoverResources(
       x402Version: 2,
       accepts: ways.map((way) => toRequirementsV2(requirementsOf(api, way))),
       lastUpdated: api.updatedAt.toISOString(),
-      metadata: { name: api.name, method: endpoint.method, description: endpoint.description },
+      metadata: {
+        name: api.name,
+        method: endpoint.method,
+        description: endpoint.description,
+        subscription: endpoint.subscription ?? undefined,
+      },
     };
   });
   return {

@@ -5,6 +5,8 @@ import type { Db } from "@/lib/core/db/connect";
 import { notFound } from "@/lib/core/http/errors";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
 import { findRail } from "@/lib/core/rails/find-rail";
+import { toSettingsView } from "@/lib/features/free-tier/read-tiers";
+import { freeTiers } from "@/lib/features/free-tier/tables";
 import { usdToJson } from "@/lib/protocol/money";
 import { embargoTime } from "./embargo";
 import { type Api, apiEndpoints, apis, type Endpoint } from "./tables";
@@ -16,11 +18,12 @@ export async function loadApis(db: Db, where: SQL | undefined): Promise<Api[]> {
     .select()
     .from(apis)
     .leftJoin(apiEndpoints, eq(apiEndpoints.apiId, apis.id))
+    .leftJoin(freeTiers, eq(freeTiers.apiId, apis.id))
     .where(and(where, isNull(apis.deletedAt)))
     .orderBy(desc(apis.id), asc(apiEndpoints.position));
   const found = new Map<string, Api>();
   for (const row of rows) {
-    const api = found.get(row.apis.id) ?? { ...row.apis, endpoints: [] };
+    const api = found.get(row.apis.id) ?? { ...row.apis, freeTier: row.free_tiers, endpoints: [] };
     if (row.api_endpoints) api.endpoints.push(row.api_endpoints);
     found.set(api.id, api);
   }
@@ -56,7 +59,18 @@ export function tokenOf(
 }
 
 export function toEndpointView(endpoint: Endpoint): EndpointView {
-  const { method, path, price, description, settle } = endpoint;
+  const {
+    method,
+    path,
+    price,
+    description,
+    settle,
+    upto,
+    permit2,
+    unitPrice,
+    outputUnitPrice,
+    subscription,
+  } = endpoint;
   return {
     method,
     path,
@@ -64,6 +78,11 @@ export function toEndpointView(endpoint: Endpoint): EndpointView {
     description: description ?? undefined,
     settle: settle ?? undefined,
     embargoUntil: embargoTime(endpoint)?.toISOString(),
+    scheme: upto ? "upto" : undefined,
+    assetTransferMethod: permit2 ? "permit2" : undefined,
+    usdPerUnit: unitPrice === null ? undefined : usdToJson(unitPrice),
+    usdPerOutputUnit: outputUnitPrice === null ? undefined : usdToJson(outputUnitPrice),
+    subscription: subscription ?? undefined,
   };
 }
 
@@ -81,6 +100,9 @@ export function toApiView(core: Core, api: Api): ApiView {
     settle,
     timeoutSeconds,
     listed,
+    freeTier: api.freeTier && toSettingsView(api.freeTier),
+    signOffers: api.signOffers,
+    offerSigner: api.signOffers ? api.offerSigner : null,
     endpoints: api.endpoints.map(toEndpointView),
     createdAt: api.createdAt.toISOString(),
   };

@@ -30,6 +30,7 @@ export const findHostedGoods: GoodsFinder = async (core, url, method, { rail, te
     .find((candidate) => {
       const asked = priceOf(core, api, candidate);
       return (
+        !asked.terms.upto &&
         asked.rail === rail &&
         asked.terms.token === terms.token &&
         asked.terms.payTo === terms.payTo &&
@@ -41,6 +42,12 @@ export const findHostedGoods: GoodsFinder = async (core, url, method, { rail, te
       "invalid_payment_requirements",
       "targetAccept is not what this resource asks for. Request it again for its terms.",
     );
+  if (endpoint.subscription) {
+    throw new PaymentRefusedError(
+      "unsupported_scheme",
+      "A subscription cannot be bought with a proof. Pay one of the entries in its accepts.",
+    );
+  }
   return { goods: goodsOf(api, endpoint), url: relayUrl(core, api.id) + text };
 };
 

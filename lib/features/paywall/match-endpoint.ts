@@ -13,8 +13,11 @@ export function matchEndpoint(endpoints: Endpoint[], method: string, segments: s
   if (!best) throw unlisted(onPath, method);
 
   const loose = loosely(segments);
+  // A call under a subscription or charged by use may cost nothing at all.
+  const least = (endpoint: Endpoint): bigint =>
+    endpoint === best && (best.upto || best.subscription) ? 0n : endpoint.price;
   const possible = endpoints
-    .filter((other) => (other.price > best.price || other.embargoUntil) && bySpecificity(other, best) <= 0)
+    .filter((other) => (least(other) > least(best) || other.embargoUntil) && bySpecificity(other, best) <= 0)
     // An origin may ignore the method, so a catch-all must not get round an embargo.
     .filter(
       (other) =>
@@ -23,7 +26,7 @@ export function matchEndpoint(endpoints: Endpoint[], method: string, segments: s
         (method === "HEAD" && other.method === "GET"),
     )
     .filter((other) => [loose, [...loose, ""]].some((spelling) => fits(loosely(patternOf(other)), spelling)));
-  const dearest = possible.reduce((most, other) => (other.price > most.price ? other : most), best);
+  const dearest = possible.reduce((most, other) => (least(other) > least(most) ? other : most), best);
   const embargoes = possible.flatMap(({ embargoUntil }) => embargoUntil?.getTime() ?? []);
   return embargoes.length > 0 ? { ...dearest, embargoUntil: new Date(Math.max(...embargoes)) } : dearest;
 }

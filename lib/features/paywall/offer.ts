@@ -5,9 +5,13 @@ import { findRail } from "@/lib/core/rails/find-rail";
 import { bridgeInfo } from "@/lib/features/bridge/bridges";
 import { preferredWay, toRequirements, type Way, waysToPay } from "@/lib/features/bridge/ways-to-pay";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
+import type { Gate } from "@/lib/protocol/gate/pass-gate";
+import type { PaymentRequired } from "@/lib/protocol/gate/plugin";
 import { fromUsd } from "@/lib/protocol/money";
 import { PREFERRED_NETWORK_HEADER, PREFERRED_TOKEN_HEADER } from "@/lib/protocol/x402/bridge";
 import { encodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
+import { PAYMENT_IDENTIFIER, PAYMENT_IDENTIFIER_OFFER } from "@/lib/protocol/x402/payment-identifier";
+import { SPONSORED_APPROVAL } from "@/lib/protocol/x402/permit2";
 import { PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal";
 import {
   type Requirements,
@@ -27,8 +31,10 @@ const SETTLE_SECONDS = 60;
 export function priceOf(core: Core, api: Api, endpoint: Endpoint): Price {
   const rail = findRail(core, api.network);
   const token = tokenOf(core, api);
-  if (!rail || !token) {
-    const what = rail ? `in ${api.token}` : `on ${api.network}`;
+  const scheme = endpoint.upto ? "upto" : "exact";
+  const extra = endpoint.permit2 ? token && rail?.permit2Extra(token, scheme) : {};
+  if (!rail || !token || !extra) {
+    const what = token ? "over Permit2" : rail ? `in ${api.token}` : `on ${api.network}`;
     throw new ApiError(
       503,
       "network_unavailable",
@@ -37,7 +43,12 @@ export function priceOf(core: Core, api: Api, endpoint: Endpoint): Price {
   }
   return {
     rail,
-    terms: { token, payTo: api.merchantWallet, amount: fromUsd(endpoint.price, token.decimals) },
+    terms: {
+      ...rail.readMethod(scheme, extra),
+      token,
+      payTo: api.merchantWallet,
+      amount: fromUsd(endpoint.price, token.decimals),
+    },
   };
 }
 
@@ -45,56 +56,85 @@ export function requirementsOf(api: Api, way: Way): Requirements {
   return toRequirements(way, api.timeoutSeconds + SETTLE_SECONDS);
 }
 
-/** One 402 for both versions: v2 in the header and v1 in the body. A browser gets the pay page as the body instead. */
-export async function offerReply(
-  core: Core,
-  { api, endpoint, path, request, embargo }: Call,
-  price: Price,
-  refusal?: PaymentRefusedError,
-): Promise<Reply> {
-  const { ways, unmet } = await chooseWays(core, price, request.headers);
+/** A route's terms for one request, and the 402 that carries them. */
+export type Asking = Pick<Gate<Reply>, "offer" | "askForPayment">;
+
+export function askingFor(core: Core, call: Call, price: Price): Asking {
+  const { api, endpoint, path, request, embargo } = call;
   const until = embargo?.until.toISOString();
   const resource = {
     url: relayUrl(core, api.id) + path.text,
     description: (endpoint.description ?? api.name) + (until ? ` (sealed until ${until})` : ""),
     mimeType: "",
   };
-  const info = bridgeInfo(core);
-  const extensions = info.payTo ? { bridge: { info, schema: { type: "object" } } } : undefined;
-  const v2 = {
-    x402Version: 2,
-    error: refusal?.reason ?? "payment_required",
-    resource: { ...resource, serviceName: api.name },
-    accepts: ways.map((way) => toRequirementsV2(requirementsOf(api, way))),
-    extensions,
+  let chosen: Chosen = { ways: [] };
+  return {
+    offer: async () => {
+      chosen = await chooseWays(core, price, request.headers);
+      const accepts = chosen.ways.map((way) => toRequirementsV2(requirementsOf(api, way)));
+      return {
+        resource: { ...resource, serviceName: api.name },
+        accepts,
+        extensions: extensionsOf(core, endpoint, price),
+      };
+    },
+    askForPayment: (offer, refusal) => offerReply(call, offer, chosen, refusal),
   };
+}
+
+function extensionsOf(
+  core: Core,
+  { upto, subscription }: Endpoint,
+  { terms }: Price,
+): Record<string, unknown> {
+  const info = bridgeInfo(core);
+  const schema = { type: "object" };
+  return {
+    ...(info.payTo && !upto && !subscription && { bridge: { info, schema } }),
+    ...(terms.permit2 &&
+      terms.token.signatures.includes("eip2612") && {
+        [SPONSORED_APPROVAL]: { info: { version: "1" }, schema },
+      }),
+    [PAYMENT_IDENTIFIER]: PAYMENT_IDENTIFIER_OFFER,
+  };
+}
+
+/** One 402 for both versions: v2 in the header and v1 in the body. A browser gets the pay page as the body instead. */
+function offerReply(
+  { api, request, embargo }: Call,
+  offer: PaymentRequired,
+  { ways, unmet }: Chosen,
+  refusal?: PaymentRefusedError,
+): Reply {
+  const { bridge } = offer.extensions;
+  const accepts = ways.filter(isNamedInV1).map((way) => toV1(api, way, offer.resource));
   const v1 = {
     x402Version: 1,
     error: refusal ? reasonFor(1, refusal.reason) : "payment_required",
-    accepts: ways.filter(isNamedInV1).map((way) => toV1(api, way, resource)),
-    extensions,
+    accepts,
+    extensions: bridge ? { bridge } : undefined,
     message:
       refusal?.message ??
       unmet ??
-      "This route is paid per call. Send an x402 payment in PAYMENT-SIGNATURE (v2) or X-PAYMENT (v1).",
+      (accepts.length > 0
+        ? "This route is paid per call. Send an x402 payment in PAYMENT-SIGNATURE (v2) or X-PAYMENT (v1)."
+        : "This route takes x402 v2 only. Its terms are in the PAYMENT-REQUIRED header."),
     requestId: request.id,
   };
   const reply = json(v1, 402, {
-    [OFFER_HEADER]: encodeHeader(v2),
-    [ERROR_HEADER]: v2.error,
-    [EMBARGO_HEADER]: until,
+    [OFFER_HEADER]: encodeHeader(offer),
+    [ERROR_HEADER]: offer.error,
+    [EMBARGO_HEADER]: embargo?.until.toISOString(),
     "x-meterlock-preference": unmet?.replace(/[^ -~]/g, "?"),
   });
   const fromBrowser = request.method === "GET" && header(request.headers, "accept")?.startsWith("text/html");
   return fromBrowser && !refusal ? { ...reply, page: "/pay" } : reply;
 }
 
+type Chosen = { ways: Way[]; unmet?: string };
+
 /** Clients choose among entries by their own lights, so a preference that can be met is the only one listed. */
-async function chooseWays(
-  core: Core,
-  price: Price,
-  headers: HeaderMap,
-): Promise<{ ways: Way[]; unmet?: string }> {
+async function chooseWays(core: Core, price: Price, headers: HeaderMap): Promise<Chosen> {
   const preference = {
     network: header(headers, PREFERRED_NETWORK_HEADER),
     token: header(headers, PREFERRED_TOKEN_HEADER),
@@ -113,7 +153,7 @@ async function chooseWays(
 /** A v1 payment does not name its token, so of those that go through the bridge each network lists only its first. */
 function isNamedInV1(way: Way, _position: number, ways: Way[]): boolean {
   const first = ways.find((other) => other.rail === way.rail && other.target);
-  return V1_NETWORKS.has(way.rail.network.name) && (!way.target || way === first);
+  return !way.terms.permit2 && V1_NETWORKS.has(way.rail.network.name) && (!way.target || way === first);
 }
 
 /** Only AnySpend's clients sign permits in v1. They expect the seller's terms, with the buyer's beside them. */

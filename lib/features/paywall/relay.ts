@@ -1,18 +1,16 @@
 import type { Core } from "@/lib/core/core";
 import { refuseLoop } from "@/lib/core/egress/proxied-headers";
 import { MAX_PROXIED_BODY, refuseDeclaredSize } from "@/lib/core/http/body";
-import { ApiError, errorReply, toApiError } from "@/lib/core/http/errors";
+import { errorReply, toApiError } from "@/lib/core/http/errors";
 import type { Incoming, Reply } from "@/lib/core/http/message";
-import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { recordCall } from "./call-log";
 import { callOrigin } from "./call-origin";
 import { findEmbargo } from "./embargo";
 import { findApi } from "./find-api";
+import { servePriced } from "./hosted-gate";
 import { matchEndpoint } from "./match-endpoint";
-import { offerReply, priceOf } from "./offer";
-import { readPaymentHeader } from "./read-payment-header";
 import { readRequestPath } from "./request-path";
-import { type Served, servePaid } from "./serve-paid";
+import type { Served } from "./sale";
 import type { Api } from "./tables";
 
 /** The paywall: one request to `/relay/{apiId}{path}`. */
@@ -49,16 +47,5 @@ async function serve(core: Core, api: Api, request: Incoming, rawPath: string): 
   refuseLoop(request.headers);
   if (call.endpoint.price === 0n) return { reply: await callOrigin(core, call) };
 
-  const price = priceOf(core, api, call.endpoint);
-  try {
-    const payment = readPaymentHeader(request.headers);
-    return payment
-      ? await servePaid(core, call, price, payment)
-      : { reply: await offerReply(core, call, price) };
-  } catch (error) {
-    if (!(error instanceof PaymentRefusedError)) throw error;
-    if (error.malformed)
-      throw new ApiError(400, "invalid_payment", `The payment header is malformed. ${error.message}`);
-    return { reply: await offerReply(core, call, price, error) };
-  }
+  return servePriced(core, call);
 }

@@ -3,7 +3,6 @@ import { readBytes } from "@/lib/core/http/body";
 import { json } from "@/lib/core/http/message";
 import { pageQuery } from "@/lib/core/http/paging";
 import { anyone, type Route, route } from "@/lib/core/http/route";
-import { discoverResources, discoveryQuery } from "./discovery";
 import { findApi, listApis, toApiView, toEndpointView } from "./find-api";
 import { importOpenApi, MAX_OPENAPI_BYTES } from "./import-openapi";
 import { relay } from "./relay";
@@ -18,15 +17,6 @@ export const paywallRoutes: Route[] = [
     guard: anyone,
     cors: true,
     handle: ({ core, request, params }) => relay(core, request, params.apiId, params.path),
-  }),
-  route({
-    method: "GET",
-    path: "/facilitator/discovery/resources",
-    summary: "The paid routes that sellers chose to list",
-    guard: anyone,
-    cors: true,
-    query: discoveryQuery,
-    handle: async ({ core, query }) => json(await discoverResources(core, query)),
   }),
   route({
     method: "POST",

@@ -6,17 +6,26 @@ import { lock, transact } from "@/lib/core/db/transact";
 import { invalidRequest, notFound } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
+import { saveHostedTier } from "@/lib/features/free-tier/save-tier";
 import { findNamedToken } from "@/lib/features/swaps/asset";
 import { fromUsd } from "@/lib/protocol/money";
 import { embargoTime } from "./embargo";
 import { findApi, tokenOf } from "./find-api";
+import { createOfferKey } from "./offer-key";
 import type { ApiChange, NewApi } from "./schemas";
 import { sealHeaders } from "./secret-headers";
 import { type Api, apiEndpoints, apis, type Endpoint } from "./tables";
 
 export async function createApi(core: Core, account: string, input: NewApi): Promise<Api> {
   const id = newId("api");
-  const { name, endpoints, settle = "after", timeoutSeconds = 60, listed = false } = input;
+  const {
+    name,
+    endpoints,
+    settle = "after",
+    timeoutSeconds = 60,
+    listed = false,
+    signOffers = false,
+  } = input;
   const row = {
     id,
     account,
@@ -24,6 +33,8 @@ export async function createApi(core: Core, account: string, input: NewApi): Pro
     settle,
     timeoutSeconds,
     listed,
+    signOffers,
+    ...(signOffers && (await createOfferKey(core, id))),
     ...checkPayable(core, input),
     ...(await sealHeaders(core, id, input.headers ?? {})),
     baseUrl: await checkBaseUrl(core, input.baseUrl),
@@ -31,12 +42,13 @@ export async function createApi(core: Core, account: string, input: NewApi): Pro
   return transact(core.db, async (tx) => {
     await tx.insert(apis).values(row);
     await replaceEndpoints(tx, id, endpoints);
+    if (input.freeTier) await saveHostedTier(core, tx, row, input.freeTier);
     return findApi(tx, id);
   });
 }
 
 export async function updateApi(core: Core, account: string, id: string, change: ApiChange): Promise<Api> {
-  const { name, settle, timeoutSeconds, listed } = change;
+  const { name, settle, timeoutSeconds, listed, signOffers } = change;
   const baseUrl = change.baseUrl && (await checkBaseUrl(core, change.baseUrl));
   const headers = change.headers === undefined ? {} : await sealHeaders(core, id, change.headers ?? {});
   return transact(core.db, async (tx) => {
@@ -59,21 +71,35 @@ export async function updateApi(core: Core, account: string, id: string, change:
       merchantWallet: change.merchantWallet ?? current.merchantWallet,
       endpoints: change.endpoints ?? current.endpoints,
     });
+    const offerKey = signOffers && !current.offerSigner && (await createOfferKey(core, id));
     await tx
       .update(apis)
-      .set({ name, settle, timeoutSeconds, listed, baseUrl, ...headers, ...payable, updatedAt: NOW })
+      .set({
+        name,
+        settle,
+        timeoutSeconds,
+        listed,
+        signOffers,
+        ...offerKey,
+        baseUrl,
+        ...headers,
+        ...payable,
+        updatedAt: NOW,
+      })
       .where(eq(apis.id, id));
     if (change.endpoints) await replaceEndpoints(tx, id, change.endpoints);
+    if (change.freeTier !== undefined) await saveHostedTier(core, tx, current, change.freeTier);
     return findApi(tx, id);
   });
 }
 
-export async function deleteApi({ db }: Core, account: string, id: string): Promise<void> {
-  const deleted = await db
+export async function deleteApi(core: Core, account: string, id: string): Promise<void> {
+  const deleted = await core.db
     .update(apis)
-    .set({ deletedAt: NOW, sealedHeaders: null })
+    .set({ deletedAt: NOW, sealedHeaders: null, sealedOfferKey: null })
     .where(and(eq(apis.id, id), eq(apis.account, account), isNull(apis.deletedAt)));
   if (deleted.rowCount === 0) throw notFound("API");
+  await saveHostedTier(core, core.db, { id, account }, null);
 }
 
 /** The wallet must be one of this network, and every price one that its token can express. */
@@ -97,7 +123,13 @@ function checkPayable(
       message: `this instance has no timelock on ${rail.network.name}`,
     });
   }
-  for (const [i, { price }] of api.endpoints.entries()) {
+  for (const [i, { price, permit2, upto }] of api.endpoints.entries()) {
+    if (permit2 && !rail.permit2Extra(token, upto ? "upto" : "exact")) {
+      throw invalidRequest({
+        path: `endpoints.${i}.${upto ? "scheme" : "assetTransferMethod"}`,
+        message: `this instance has no Permit2 proxy for it on ${rail.network.name}`,
+      });
+    }
     inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, token.decimals));
   }
   return {

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { isConnectionHeader } from "@/lib/core/egress/proxied-headers";
 import { labelField, networkField, timeField, urlField, usdField } from "@/lib/core/http/fields";
+import { settingsSchema } from "@/lib/features/free-tier/schemas";
+import { chargingFields, checkCharging, checkPlans, toCharging } from "./charging-schema";
 import { segmentProblem } from "./request-path";
 import type { Endpoint } from "./tables";
 
@@ -38,9 +40,13 @@ export const endpointSchema = z
     embargoUntil: timeField
       .refine((time) => time.getTime() > Date.now(), "is in the past, so its key is already public")
       .nullish(),
+    ...chargingFields,
   })
-  .transform(({ usdPrice, ...rest }): Endpoint => ({
-    ...rest,
+  .superRefine(checkCharging)
+  .transform(({ method, path, usdPrice, ...rest }): Endpoint => ({
+    method,
+    path,
+    ...toCharging(rest),
     price: usdPrice,
     description: rest.description || null,
     settle: rest.settle ?? null,
@@ -55,6 +61,7 @@ export function shapeOf({ method, path }: Pick<Endpoint, "method" | "path">): st
 const endpoints = z
   .array(endpointSchema)
   .max(MAX_ENDPOINTS)
+  .superRefine(checkPlans)
   .superRefine((list, context) => {
     const shapes = list.map(shapeOf);
     for (const [i, shape] of shapes.entries()) {
@@ -106,8 +113,11 @@ const fields = z.object({
   settle: settle.optional(),
   timeoutSeconds: z.int().min(1).max(240).optional(),
   listed: z.boolean().optional(),
-  // Ignoring it would charge buyers whom the seller meant to serve free.
-  freeTier: z.null("free tiers are not supported; price a route at 0 to make it free").optional(),
+  freeTier: settingsSchema.nullish(),
+  signOffers: z
+    .boolean()
+    .optional()
+    .describe("Sign each offer and receipt, with a key that is made for this API"),
 });
 
 export const newApiSchema = fields;

@@ -1,5 +1,7 @@
-import { boolean, index, integer, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { boolean, index, integer, jsonb, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
 import { instant, units } from "@/lib/core/db/columns";
+import type { FreeTier } from "@/lib/features/free-tier/tables";
+import type { Subscription } from "@/lib/protocol/gate/subscription";
 
 export type SettleWhen = "before" | "after";
 
@@ -19,6 +21,10 @@ export const apis = pgTable(
     settle: text().$type<SettleWhen>().notNull(),
     timeoutSeconds: integer("timeout_seconds").notNull(),
     listed: boolean().notNull(),
+    signOffers: boolean("sign_offers").notNull().default(false),
+    /** The key that signs its offers and receipts. It is kept while `signOffers` is off, so the address stays. */
+    offerSigner: text("offer_signer"),
+    sealedOfferKey: text("sealed_offer_key"),
     createdAt: instant("created_at").notNull().defaultNow(),
     updatedAt: instant("updated_at").notNull().defaultNow(),
     /** A deleted API keeps its row, so that its payments keep their name. */
@@ -41,6 +47,12 @@ export const apiEndpoints = pgTable(
     description: text(),
     embargoUntil: instant("embargo_until"),
     settle: text().$type<SettleWhen>(),
+    /** With `upto`, `price` is the most that a call can cost. */
+    upto: boolean().notNull().default(false),
+    permit2: boolean().notNull().default(false),
+    unitPrice: units("unit_price"),
+    outputUnitPrice: units("output_unit_price"),
+    subscription: jsonb().$type<Subscription>(),
   },
   (t) => [primaryKey({ columns: [t.apiId, t.position] })],
 );
@@ -65,4 +77,4 @@ export const apiLogs = pgTable(
 
 export type Endpoint = Omit<typeof apiEndpoints.$inferSelect, "apiId" | "position">;
 
-export type Api = typeof apis.$inferSelect & { endpoints: Endpoint[] };
+export type Api = typeof apis.$inferSelect & { endpoints: Endpoint[]; freeTier: FreeTier | null };

@@ -1,3 +1,6 @@
+import type { FreeTierSettingsView } from "@/lib/features/free-tier/views";
+import type { Subscription } from "@/lib/protocol/gate/subscription";
+
 export type EndpointView = {
   method: string;
   path: string;
@@ -7,6 +10,14 @@ export type EndpointView = {
   embargoUntil?: string;
   /** Overrides the API's `settle` for this route. */
   settle?: "before" | "after";
+  /** With `upto`, `usdPrice` is the most that a call can cost, and only what it used is charged. */
+  scheme?: "exact" | "upto";
+  assetTransferMethod?: "eip3009" | "permit2";
+  usdPerUnit?: number;
+  /** For the tokens that a model writes, where they cost more than those it reads. */
+  usdPerOutputUnit?: number;
+  /** `usdPrice` buys this, rather than one call. */
+  subscription?: Subscription;
 };
 
 export type ApiView = {
@@ -25,9 +36,21 @@ export type ApiView = {
   headerNames: string[];
   settle: "before" | "after";
   timeoutSeconds: number;
-  /** Whether the API appears in the facilitator's discovery list. */
+  /** Whether the API appears in the catalogue and the discovery lists. */
   listed: boolean;
+  freeTier: FreeTierSettingsView | null;
+  signOffers: boolean;
+  /** The address that signs its offers and receipts, while `signOffers` is on. */
+  offerSigner: string | null;
   createdAt: string;
+};
+
+/** A listed API, as anyone may see it. */
+export type CatalogEntryView = Pick<
+  ApiView,
+  "apiId" | "url" | "name" | "network" | "token" | "endpoints" | "offerSigner"
+> & {
+  freeTier: Pick<FreeTierSettingsView, "perBuyerLimit" | "resetPeriod" | "paths"> | null;
 };
 
 export type ApiStatsView = {

@@ -5,8 +5,10 @@ import type { TokenConfig } from "../../config/config";
 import type { Funds, Line } from "../../ledger/ledger";
 import type { CallRequest, Relayer } from "../../relayer/relayer";
 import type { Watcher } from "../../watcher/watcher";
-import { type Authorization, SEQUENCE_COUNTER, type Terms, type Verified } from "../rail";
-import { isPermitPayload, permitName, readSignedPermit } from "./permit";
+import { type Authorization, type Terms, type Verified } from "../rail";
+import { isPermitPayload, permitName, permitTurn, readSignedPermit } from "./permit";
+import { isPermit2Payload, permit2Name, readSignedPermit2 } from "./permit2/read-permit2";
+import { verifyPermit2 } from "./permit2/verify-permit2";
 import { readSignedTransfer } from "./read-payment";
 import { verifyPermit } from "./verify-permit";
 import { type Verifier, verifyTransfer } from "./verify-transfer";
@@ -17,8 +19,16 @@ export type Parts = Pick<Verifier, "chain" | "readState"> & {
   digester: (token: TokenConfig) => Verifier["digest"];
 };
 
-/** Reads a payload of either kind against its terms. */
-export function readAuthorization(parts: Parts, payload: unknown, terms: Terms): Authorization {
+type Extensions = Record<string, unknown>;
+
+/** Reads a payload of any kind against its terms. */
+export function readAuthorization(
+  parts: Parts,
+  payload: unknown,
+  terms: Terms,
+  extensions?: Extensions,
+): Authorization {
+  if (terms.upto || isPermit2Payload(payload)) return byPermit2(parts, payload, terms, extensions);
   return isPermitPayload(payload) ? byPermit(parts, payload, terms) : byTransfer(parts, payload, terms);
 }
 
@@ -49,12 +59,7 @@ function byPermit(parts: Parts, payload: unknown, terms: Terms): Authorization {
   const signed = readSignedPermit(network, payload, terms);
   const { owner: payer, nonce, deadline } = signed.permit;
   const asset = terms.token.address;
-  // The token honours one permit for each nonce, so only one may be claimed at a time.
-  const turn = {
-    counter: `${SEQUENCE_COUNTER}${network.id} ${asset} ${payer} ${nonce}`,
-    amount: 1n,
-    cap: 1n,
-  };
+  const turn = permitTurn(network, asset, payer, nonce);
   return {
     ...terms,
     asset,
@@ -70,18 +75,35 @@ function byPermit(parts: Parts, payload: unknown, terms: Terms): Authorization {
   };
 }
 
+function byPermit2(parts: Parts, payload: unknown, terms: Terms, extensions?: Extensions): Authorization {
+  const signed = readSignedPermit2(parts.chain.network, parts.relayer.address, payload, terms);
+  const { from: payer, nonce, deadline } = signed.authorization;
+  return {
+    ...terms,
+    asset: terms.token.address,
+    payer,
+    nonce: permit2Name(nonce),
+    validBefore: deadline + 1n,
+    fingerprint: fingerprintOf(signed.signature),
+    verify: async () => {
+      const verified = await verifyPermit2(parts.chain, signed, extensions);
+      return toVerified(parts, payer, terms, verified, verified.lines);
+    },
+  };
+}
+
 function toVerified(
   { chain, relayer, watcher }: Parts,
   payer: string,
   { token, amount }: Terms,
-  { funds, call }: { funds: Funds; call: () => CallRequest },
+  { funds, call }: { funds: Funds; call: (charge?: bigint) => CallRequest },
   otherLines: Line[] = [],
 ): Verified {
   return {
     funds,
     lines: [...otherLines, { counter: `payer ${chain.network.id} ${token.address} ${payer}`, amount, funds }],
     catchUp: () => watcher.reach(funds.block),
-    submit: (tx) => relayer.enqueue(tx, call()),
+    submit: (tx, _paymentId, charge) => relayer.enqueue(tx, call(charge)),
   };
 }
 

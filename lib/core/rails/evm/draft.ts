@@ -7,15 +7,25 @@ import type { Drafter, Terms } from "../rail";
 import type { Parts } from "./authorize";
 import { signDigest } from "./ecdsa";
 import { draftPermit, permitPrefix } from "./permit";
+import { draftPermit2 } from "./permit2/draft-permit2";
+
+export async function prepareDrafter(parts: Parts, payer: Address, token: Terms["token"]): Promise<Drafter> {
+  const own = await ownDrafter(parts, payer, token);
+  return {
+    ...own,
+    draft: (to, lifetimeSeconds) =>
+      to.permit2
+        ? draftPermit2(parts, payer, { ...to, token }, secondsFromNow(lifetimeSeconds))
+        : own.draft(to, lifetimeSeconds),
+  };
+}
 
 /** EIP-3009 where the token has it, since any number of those can be under way at once. Otherwise a permit. */
-export async function prepareDrafter(
+async function ownDrafter(
   { chain, digester }: Parts,
   payer: Address,
   token: Terms["token"],
 ): Promise<Drafter> {
-  const secondsFromNow = (seconds: number): bigint =>
-    BigInt(Math.floor(Date.now() / 1000) + Math.floor(seconds));
   if (!token.signatures.includes("eip3009")) {
     const [nonce] = await readContracts(chain, [
       { address: token.address, abi: eip2612Abi, functionName: "nonces", args: [payer] },
@@ -47,4 +57,8 @@ export async function prepareDrafter(
       };
     },
   };
+}
+
+function secondsFromNow(seconds: number): bigint {
+  return BigInt(Math.floor(Date.now() / 1000) + Math.floor(seconds));
 }

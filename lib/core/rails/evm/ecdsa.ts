@@ -1,7 +1,7 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
 // The native binding, about 30 times faster than JavaScript. The package falls back by itself where it has none.
 import secp256k1 from "secp256k1";
-import type { Hex } from "viem";
+import { type Hex, hashTypedData, hexToBytes, type TypedDataDefinition } from "viem";
 
 const HALF_ORDER = 0x7fffffffffffffffffffffffffffffff5d576e7357a4501ddfe92f46681b20a0n;
 
@@ -29,4 +29,8 @@ export function isSignedBy(signer: string, digest: Uint8Array, { r, s, v }: Ecds
 export function signDigest(privateKey: string, digest: Uint8Array): Hex {
   const { signature, recid } = secp256k1.ecdsaSign(digest, Buffer.from(privateKey.slice(2), "hex"));
   return `0x${Buffer.from(signature).toString("hex")}${(recid + 27).toString(16)}`;
+}
+
+export function signTyped(privateKey: string, data: TypedDataDefinition): Hex {
+  return signDigest(privateKey, hexToBytes(hashTypedData(data)));
 }

@@ -4,7 +4,8 @@ import { type Permit, type PermitDomain, permitTypes, toPermitPayload } from "@/
 import { PaymentRefusedError, parseOrRefuse } from "@/lib/protocol/x402/refusal";
 import { uint256 } from "@/lib/protocol/x402/requirements";
 import type { NetworkConfig, TokenConfig } from "../../config/config";
-import type { Draft, Terms } from "../rail";
+import type { Line } from "../../ledger/ledger";
+import { type Draft, SEQUENCE_COUNTER, type Terms } from "../rail";
 import { signDigest } from "./ecdsa";
 import { address, requireAmount, signature } from "./read-payment";
 
@@ -50,6 +51,11 @@ export function permitName(nonce: bigint, digest: Hex): string {
 
 export function permitPrefix(nonce: bigint): string {
   return `permit:${nonce}:`;
+}
+
+/** The token honours one permit for each nonce, so only one may be claimed at a time. */
+export function permitTurn({ id }: NetworkConfig, asset: string, owner: string, nonce: bigint): Line {
+  return { counter: `${SEQUENCE_COUNTER}${id} ${asset} ${owner} ${nonce}`, amount: 1n, cap: 1n };
 }
 
 export function parsePermitName(name: string): { nonce: bigint; digest: string } | undefined {

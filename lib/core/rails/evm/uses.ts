@@ -17,10 +17,11 @@ export const TRANSFER = toEventSelector("Transfer(address,address,uint256)");
 export const PERMIT_COLLECTED = toEventSelector(getAbiItem({ abi: collectorAbi, name: "PermitCollected" }));
 
 /** Pairs each `AuthorizationUsed` with the `Transfer` that an EIP-3009 token emits right after it. */
-export function decodeUses(logs: RpcLog[]): Use[] {
+export function decodeUses(logs: RpcLog[], collector: Address | undefined): Use[] {
   return logs.flatMap((log, i): Use[] => {
     const [event, payer, nonce] = log.topics;
-    if (event === PERMIT_COLLECTED) return [permitUse(log)];
+    // This event names its token, so only the collector is believed.
+    if (event === PERMIT_COLLECTED) return checksumAddress(log.address) === collector ? [permitUse(log)] : [];
     if ((event !== AUTHORIZATION_USED && event !== AUTHORIZATION_CANCELED) || !payer || !nonce) return [];
     const next = logs[i + 1];
     const [nextEvent, from, to] = next?.topics ?? [];
@@ -55,6 +56,6 @@ function permitUse(log: RpcLog): Use {
   };
 }
 
-function topicAddress(topic: Hex): Address {
+export function topicAddress(topic: Hex): Address {
   return checksumAddress(`0x${topic.slice(-40)}`);
 }

@@ -11,7 +11,7 @@ import { PERMIT_COLLECTED } from "./uses";
 import { badSignature, checkWindow, insufficientFunds } from "./verify-transfer";
 
 const COLLECT_GAS = 300_000n;
-const blockNumberAbi = parseAbi(["function getBlockNumber() view returns (uint256)"]);
+export const blockNumberAbi = parseAbi(["function getBlockNumber() view returns (uint256)"]);
 
 /** Checks time, signature, nonce and balance, and gives the call that collects the permit for `payTo`. */
 export async function verifyPermit(

@@ -1,21 +1,28 @@
 import { createHash, randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { and, eq, isNull, lt, or } from "drizzle-orm";
-import type { Core } from "@/lib/core/core";
-import { NOW, secondsFromNow } from "@/lib/core/db/columns";
-import { keepLease, leaseEnd } from "@/lib/core/db/lease";
-import { ApiError, ERROR_HEADER, RETRY_SOON } from "@/lib/core/http/errors";
-import type { Reply } from "@/lib/core/http/message";
-import type { Task } from "@/lib/core/jobs";
+import type { Core } from "../core";
+import { NOW, secondsFromNow } from "../db/columns";
+import { keepLease, leaseEnd } from "../db/lease";
+import { ApiError, ERROR_HEADER, RETRY_SOON } from "../http/errors";
+import type { Reply } from "../http/message";
+import type { Task } from "../jobs";
 import { decodeReply, recordReply } from "./record-reply";
 import { idempotentCalls } from "./tables";
 
 /** What a call remembers of its payment between tries, so that a retry never signs a second one. */
 export type Memory = { recalled: string | null; remember: (payment: string) => Promise<void> };
 
+type KeyKind = { name: string; mismatchStatus: number; busyCode: string };
+
+const HEADER: KeyKind = { name: "Idempotency-Key", mismatchStatus: 422, busyCode: "request_in_progress" };
+
 export type IdempotentRequest = {
-  spenderId: string;
+  /** Keys of different owners never meet. */
+  owner: string;
   key: string;
+  /** What the caller knows the key as, and how its misuse is answered. By default an `Idempotency-Key`. */
+  kind?: KeyKind;
   /** Whatever makes it the same request. */ parts: string[];
 };
 
@@ -33,7 +40,7 @@ export const forgetIdempotentCalls: Task<Core> = {
   },
 };
 
-/** Runs a call once per `Idempotency-Key`, and replays its answer after that. */
+/** Runs a call once for each key, and replays its answer after that. */
 export async function runOnce(
   core: Core,
   request: IdempotentRequest,
@@ -42,9 +49,9 @@ export async function runOnce(
   if (request.key.length > 255)
     throw new ApiError(400, "invalid_request", "Idempotency-Key is longer than 255 characters.");
   const { db, vault } = core;
-  const id = digest([request.spenderId, request.key]);
+  const id = digest([request.owner, request.key]);
   const lease = randomUUID();
-  const row = await takeTurn(core, id, digest(request.parts), lease);
+  const row = await takeTurn(core, id, digest(request.parts), lease, request.kind ?? HEADER);
   if (row.sealedReply) {
     const reply = decodeReply(await vault.open(row.sealedReply, id));
     return { ...reply, headers: { ...reply.headers, "idempotent-replayed": "true" } };
@@ -74,7 +81,7 @@ export async function runOnce(
           .update(idempotentCalls)
           .set({ sealedPayment: await vault.seal(payment, id) })
           .where(ours);
-        if (saved.rowCount !== 1) throw inProgress();
+        if (saved.rowCount !== 1) throw inProgress(request.kind ?? HEADER);
       },
     });
     const worthRetrying =
@@ -94,6 +101,7 @@ async function takeTurn(
   id: string,
   fingerprint: string,
   lease: string,
+  kind: KeyKind,
 ): Promise<typeof idempotentCalls.$inferSelect> {
   const leased = { lease, leaseUntil: leaseEnd() };
   const free = or(isNull(idempotentCalls.lease), lt(idempotentCalls.leaseUntil, NOW));
@@ -115,22 +123,22 @@ async function takeTurn(
     const [row] = await db.select().from(idempotentCalls).where(eq(idempotentCalls.id, id));
     if (row && row.fingerprint !== fingerprint) {
       throw new ApiError(
-        422,
+        kind.mismatchStatus,
         "idempotency_mismatch",
-        "This Idempotency-Key was used for a different request. Use a new one.",
+        `This ${kind.name} was used for a different request. Use a new one.`,
       );
     }
     if (row?.sealedReply) return row;
     await sleep(100);
   }
-  throw inProgress();
+  throw inProgress(kind);
 }
 
-function inProgress(): ApiError {
+function inProgress({ name, busyCode }: KeyKind): ApiError {
   return new ApiError(
     409,
-    "request_in_progress",
-    "A request with this Idempotency-Key is under way. Retry to get its answer.",
+    busyCode,
+    `A request with this ${name} is under way. Retry to get its answer.`,
     RETRY_SOON,
   );
 }

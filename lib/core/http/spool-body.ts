@@ -3,8 +3,8 @@ import { type FileHandle, open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import { bodyChunks, MAX_PROXIED_BODY, MIB } from "@/lib/core/http/body";
-import type { Incoming } from "@/lib/core/http/message";
+import { bodyChunks, MAX_PROXIED_BODY, MIB } from "./body";
+import type { Incoming, Reply } from "./message";
 
 /** A request body that can be sent twice: once to learn the price, and once with the payment. */
 export type SpooledBody = {
@@ -15,6 +15,26 @@ export type SpooledBody = {
 };
 
 const READ_BYTES = 256 * 1024;
+
+/** Keeps the body until the answer has ended, as a server may answer while it is still reading the request. */
+export async function withSpooledBody(
+  request: Incoming,
+  answer: (body: SpooledBody) => Promise<Reply>,
+): Promise<Reply> {
+  const body = await spoolBody(request);
+  let reply: Reply | undefined;
+  try {
+    return (reply = await answer(body));
+  } finally {
+    if (reply?.body instanceof Readable && !reply.body.closed)
+      reply.body.once("close", () => void body.close());
+    else await body.close();
+  }
+}
+
+export function toStream(body: Buffer | Readable | null): Readable {
+  return body instanceof Readable ? body : Readable.from(body?.length ? [body] : []);
+}
 
 /** In memory up to 1 MiB, and past that in a file with no name, which even a killed process leaves no trace of. */
 export async function spoolBody(request: Incoming): Promise<SpooledBody> {

@@ -1,6 +1,7 @@
 import { PassThrough, Readable } from "node:stream";
-import { MIB } from "@/lib/core/http/body";
-import type { Reply } from "@/lib/core/http/message";
+import { drainedOrClosed } from "../async/drained";
+import { MIB } from "../http/body";
+import type { Reply } from "../http/message";
 
 /** How long an answer is still read after its caller has left. */
 const ABANDONED_MS = 60_000;
@@ -36,16 +37,6 @@ async function copy(reply: Reply, source: Readable, toCaller: PassThrough, done:
     await done(null);
     toCaller.destroy(error as Error);
   }
-}
-
-function drainedOrClosed(stream: PassThrough): Promise<void> {
-  return new Promise((resolve) => {
-    const resume = (): void => {
-      stream.off("drain", resume).off("close", resume);
-      resolve();
-    };
-    stream.on("drain", resume).on("close", resume);
-  });
 }
 
 function encodeReply({ status, headers }: Reply, body: Buffer): string {

@@ -1,0 +1,44 @@
+import { createHmac } from "node:crypto";
+import { lt } from "drizzle-orm";
+import { oncePer } from "@/lib/core/async/memoize";
+import { isSignedByKey, isSignedByWallet } from "@/lib/core/auth/verify-message";
+import type { Core } from "@/lib/core/core";
+import { secondsFromNow } from "@/lib/core/db/columns";
+import type { Task } from "@/lib/core/jobs";
+import { CHALLENGE_SECONDS, type SignIn } from "@/lib/protocol/gate/check-sign-in";
+import { spentChallenges } from "./tables";
+
+export const forgetChallenges: Task<Core> = {
+  name: "forget_challenges",
+  schedule: "41 * * * *",
+  run: async ({ background }) => {
+    // Replicas' clocks may differ from the database's.
+    await background.db
+      .delete(spentChallenges)
+      .where(lt(spentChallenges.createdAt, secondsFromNow(-4 * CHALLENGE_SECONDS)));
+  },
+};
+
+/** True the first time only. */
+export async function spendChallenge({ db }: Core, owner: string, nonce: string): Promise<boolean> {
+  return (
+    (
+      await db
+        .insert(spentChallenges)
+        .values({ id: `${owner} ${nonce}` })
+        .onConflictDoNothing()
+    ).rowCount === 1
+  );
+}
+
+/** How the hosted paywall has a wallet sign in. All replicas derive the same secret. */
+export const hostedSignIn = oncePer((core: Core): SignIn => ({
+  secret: createHmac("sha256", core.config.masterKeys[0] ?? "")
+    .update("meterlock sign-in challenges")
+    .digest(),
+  verifySignature: async (signed, chainId) => {
+    const client = core.evm.find(({ chain }) => chain.network.id === chainId)?.chain.client;
+    return client ? isSignedByWallet(client, signed) : isSignedByKey(signed);
+  },
+  spendNonce: (nonce) => spendChallenge(core, "paywall", nonce),
+}));
