@@ -1,0 +1,2 @@
+export type { PaidFields } from "./exchange";
+export { protect, type WebOptions as ProtectOptions } from "./web";

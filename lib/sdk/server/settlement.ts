@@ -1,0 +1,93 @@
+import type { Receipt } from "@/lib/protocol/x402/payment";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { askChain } from "./ask-chain";
+import { settlementPending, unavailable } from "./errors";
+import type { Facilitator } from "./facilitator";
+import type { Order } from "./read-order";
+import type { Terms } from "./terms";
+import { NOT_SERVED_HERE, toError } from "./verify-order";
+
+/**
+ * The settling of one payment, over as many tries as it takes. The chain honours an authorization once, so asking a
+ * second facilitator cannot charge twice. But its "no" proves nothing while the first may have settled.
+ */
+export class Settlement {
+  readonly order: Order;
+  readonly #terms: Terms;
+  readonly #facilitators: Facilitator[];
+  readonly #amount: bigint;
+  /** Those that may have sent the payment. A `tracking` one knows how it ended. */
+  readonly #doubts = new Map<Facilitator, "lost" | "pending" | "tracking">();
+  #receipt?: Receipt;
+
+  constructor(terms: Terms, order: Order, facilitators: Facilitator[], amount: bigint) {
+    this.order = order;
+    this.#terms = terms;
+    this.#facilitators = facilitators;
+    this.#amount = amount;
+  }
+
+  get mayHaveCharged(): boolean {
+    return this.#receipt !== undefined || this.#doubts.size > 0;
+  }
+
+  /** Throws `PaymentRefusedError` only if nothing was or will be charged. Safe to call again. */
+  async settle(): Promise<Receipt> {
+    const { network, payer } = this.order;
+    const amount = String(this.#amount);
+    return (this.#receipt ??= {
+      success: true,
+      transaction: await this.#transaction(),
+      network,
+      payer,
+      amount,
+    });
+  }
+
+  async #transaction(): Promise<string> {
+    let refusal: PaymentRefusedError | undefined;
+    let reportedBefore = false;
+    for (const facilitator of this.#facilitators) {
+      const doubt = this.#doubts.get(facilitator);
+      let outcome = await facilitator.settle(this.order.request(this.#amount));
+      if (outcome.is === "lost") {
+        // Often only the connection was lost, and it alone can say what it did.
+        this.#doubts.set(facilitator, "lost");
+        this.#terms.report(outcome.error, "facilitator");
+        if (!isTimeout(outcome.error)) outcome = await facilitator.settle(this.order.request(this.#amount));
+      }
+      if (outcome.is === "settled") return outcome.transaction;
+      if (outcome.is === "pending") {
+        this.#doubts.set(facilitator, outcome.tracking ? "tracking" : "pending");
+        break;
+      }
+      if (outcome.is === "unreached") this.#terms.report(outcome.error, "facilitator");
+      if (outcome.is !== "refused") continue;
+
+      if (outcome.reason === "duplicate_settlement")
+        reportedBefore ||= this.#doubts.get(facilitator) === "lost";
+      if (doubt === "tracking" && outcome.reason !== "duplicate_settlement") this.#doubts.delete(facilitator);
+      refusal = toError(outcome);
+      if (reportedBefore || (this.#doubts.size === 0 && !NOT_SERVED_HERE.test(outcome.reason))) break;
+    }
+    if (this.#doubts.size === 0) throw refusal ?? unavailable("facilitator");
+
+    const shown = await askChain(this.#terms, this.order).catch((error) =>
+      this.#terms.report(error, "rpcUrl"),
+    );
+    if (shown === "never") {
+      this.#doubts.clear();
+      throw new PaymentRefusedError(
+        "invalid_transaction_state",
+        "The transfer was not made, and no longer can be.",
+      );
+    }
+    // `duplicate_settlement` means that success was reported already: in the answer that was lost.
+    if (shown || reportedBefore) return shown ?? "";
+    throw settlementPending();
+  }
+}
+
+function isTimeout(error: unknown): boolean {
+  return (error as Error | undefined)?.name === "TimeoutError";
+}
