@@ -1,9 +1,10 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, inArray, isNull } from "drizzle-orm";
 import { erc20Abi } from "viem";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
 import { readContracts } from "@/lib/core/chain/read-contracts";
 import { allTokens } from "@/lib/core/config/config";
-import { routerAbi } from "@/lib/protocol/swaps/abi";
+import type { Db } from "@/lib/core/db/connect";
+import { routerAbi, SWAP_OUTCOME } from "@/lib/protocol/swaps/abi";
 import { type RouterNetwork, routersOf } from "./routers";
 import { swapSteps, swaps } from "./tables";
 import { OUTCOME_OF_SWAP } from "./unended";
@@ -11,7 +12,10 @@ import { OUTCOME_OF_SWAP } from "./unended";
 const READS_AT_ONCE = 200;
 
 export async function* auditSwaps({ core, db }: AuditContext): AsyncIterable<Violation> {
-  for (const network of routersOf(core)) yield* auditEscrow(network);
+  for (const network of routersOf(core)) {
+    yield* auditEscrow(network);
+    yield* auditEndedWithoutOutcome(db, network);
+  }
 
   for (const [state, wrongOutcome] of [
     ["refunded", "filled"],
@@ -27,6 +31,36 @@ export async function* auditSwaps({ core, db }: AuditContext): AsyncIterable<Vio
         invariant: "swaps",
         detail: `${swap.requestId} is ${state}, though its destination ${wrongOutcome} it`,
       };
+    }
+  }
+}
+
+/** The snapshot can be behind on this destination and ahead on a source, so the router has the last word. */
+async function* auditEndedWithoutOutcome(db: Db, { chain, router }: RouterNetwork): AsyncIterable<Violation> {
+  const ended = await db
+    .select({ requestId: swaps.requestId, state: swaps.state })
+    .from(swaps)
+    .leftJoin(swapSteps, OUTCOME_OF_SWAP)
+    .where(
+      and(
+        eq(swaps.toNetwork, chain.network.id),
+        inArray(swaps.state, ["repaid", "refundable", "refunded"]),
+        isNull(swapSteps.id),
+      ),
+    );
+  for (let start = 0; start < ended.length; start += READS_AT_ONCE) {
+    const page = ended.slice(start, start + READS_AT_ONCE);
+    const ids = page.map(({ requestId }) => requestId);
+    const [standings] = await readContracts(chain, [
+      { address: router, abi: routerAbi, functionName: "getStandings", args: [ids] },
+    ]);
+    for (const [i, { requestId, state }] of page.entries()) {
+      const needed = state === "repaid" ? "filled" : "closed";
+      if (standings[i]?.outcome !== SWAP_OUTCOME[needed])
+        yield {
+          invariant: "swaps",
+          detail: `${requestId} is ${state}, but its destination has not ${needed} it`,
+        };
     }
   }
 }
