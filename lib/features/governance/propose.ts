@@ -9,6 +9,7 @@ import { addressField, networkField, timeField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import { findRouter, type RouterNetwork } from "@/lib/features/swaps/routers";
 import { type Change, changeCalldata, encodeMotion } from "@/lib/protocol/swaps/governance";
+import { checkImplementation, checkValidator } from "./check-contracts";
 import { type RouterState, readRouter } from "./read-router";
 import { type Proposal, proposals } from "./tables";
 
@@ -41,6 +42,11 @@ export const proposalSchema = z.discriminatedUnion("action", [
     ...on,
     action: z.enum(["change-swap-request-bls-validator", "change-contract-upgrade-bls-validator"]),
     validator: addressField,
+    publicKey: z
+      .string()
+      .regex(/^0x[0-9a-fA-F]{256}$/, "expected 0x and 256 hex digits")
+      .optional()
+      .describe("Needed to hand the router to a key that this committee does not hold"),
   }),
 ]);
 
@@ -63,6 +69,11 @@ export async function propose(core: Core, input: Input): Promise<Proposal> {
   const state = await readRouter(target);
   const change = toChange(input, state);
   await tryUnsigned(target, change);
+  if (input.action === "schedule") await checkImplementation(target.chain, input.implementation);
+  if ("validator" in input) {
+    const purpose = input.action === "change-swap-request-bls-validator" ? "swap" : "upgrade";
+    await checkValidator(core, target.chain, { ...input, purpose });
+  }
 
   const message = encodeMotion({
     ...change,

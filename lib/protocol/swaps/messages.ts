@@ -24,7 +24,14 @@ export function swapMessage({ action, chainId, router, solver, requestIds }: Swa
   ]);
 }
 
-/** The point that `BLSBN254SignatureScheme` hashes a message to. */
-export function schemePoint(application: "swap-v1" | "upgrade-v1", chainId: number, message: Hex): G1 {
-  return hashToG1(hexToBytes(message), `${application}-BN254G1_XMD:KECCAK-256_SVDW_RO_${chainTag(chainId)}_`);
+type Application = "swap-v1" | "upgrade-v1";
+
+/** What `BLSBN254SignatureScheme` answers to `DST()`. */
+export function schemeTag(application: Application, chainId: number): string {
+  return `${application}-BN254G1_XMD:KECCAK-256_SVDW_RO_${chainTag(chainId)}_`;
+}
+
+/** The point that it hashes a message to. */
+export function schemePoint(application: Application, chainId: number, message: Hex): G1 {
+  return hashToG1(hexToBytes(message), schemeTag(application, chainId));
 }
