@@ -39,6 +39,8 @@ export function periodName(resetPeriod: ResetPeriod, at: Date): string {
 }
 
 export function coversPath({ paths }: Pick<FreeTierLimits, "paths">, path: string): boolean {
+  // A server that resolves `/docs/../report` would serve a path that is not free.
+  if (paths && /(\/|\\|%2f|%5c)(\.|%2e){2}($|[/\\;]|%2f|%5c)/i.test(path)) return false;
   const segments = path.slice(1).split("/");
   return (paths ?? ["*"]).some((pattern) => {
     const parts = pattern.replace(/^\//, "").split("/");

@@ -110,12 +110,13 @@ function bindHooks<Answer>(request: GateRequest, gate: Gate<Answer>): Hooks<Answ
       if (plugins.some(({ wantsSignIn }) => wantsSignIn))
         offer.extensions = { ...offer.extensions, [SIGN_IN]: challengeFor(signIn, request, terms.network) };
       for (const plugin of plugins.filter(({ enrich402Response }) => enrich402Response)) {
-        const copy = structuredClone(offer);
-        offer =
-          (await guarded(
-            plugin,
-            async () => (await plugin.enrich402Response?.(copy, context, request)) ?? copy,
-          )) ?? offer;
+        const enriched = await guarded(plugin, async () => {
+          const copy = asJson(offer);
+          const result = asJson((await plugin.enrich402Response?.(copy, context, request)) ?? copy);
+          if (Array.isArray(result.accepts) && result.resource && result.extensions) return result;
+          throw new TypeError("enrich402Response must return an offer, or nothing.");
+        });
+        offer = enriched ?? offer;
       }
       return offer;
     },
@@ -125,9 +126,16 @@ function bindHooks<Answer>(request: GateRequest, gate: Gate<Answer>): Hooks<Answ
       for (const plugin of plugins)
         Object.assign(
           extensions,
-          (await guarded(plugin, () => plugin.afterSettled?.(request, { ...receipt }, context)))?.extensions,
+          await guarded(plugin, async () =>
+            asJson((await plugin.afterSettled?.(request, { ...receipt }, context))?.extensions ?? {}),
+          ),
         );
       return encodeHeader(Object.keys(extensions).length > 0 ? { ...receipt, extensions } : receipt);
     },
   };
+}
+
+/** A copy as the buyer will get it. What cannot be sent throws here, where it is the plugin's failure. */
+function asJson<T>(value: T): T {
+  return JSON.parse(JSON.stringify(value)) as T;
 }

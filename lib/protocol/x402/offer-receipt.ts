@@ -42,7 +42,8 @@ export function statementTypedData(statement: OfferStatement | ReceiptStatement)
     domain: { name: `x402 ${primaryType.toLowerCase()}`, version: "1", chainId: 1 },
     types: primaryType === "Offer" ? { Offer: fields } : { Receipt: fields },
     primaryType,
-    message: statement,
+    // An optional field that is left out is signed as its empty value.
+    message: Object.assign(primaryType === "Offer" ? { validUntil: 0 } : { transaction: "" }, statement),
   };
 }
 

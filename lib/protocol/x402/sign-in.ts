@@ -76,7 +76,7 @@ export function answerChallenge(
   const optional = [statement, expirationTime, notBefore, requestId].filter((text) => text !== undefined);
   const texts = [domain, uri, version, nonce, issuedAt, ...optional, ...(resources ?? [])];
   if (texts.some((text) => typeof text !== "string" || /[\r\n]/.test(text))) return undefined;
-  if (domain !== calledUrl.host || !uri.startsWith(`${calledUrl.origin}/`)) return undefined;
+  if (domain !== calledUrl.host || !`${uri}/`.startsWith(`${calledUrl.origin}/`)) return undefined;
   const echoed = {
     domain,
     uri,

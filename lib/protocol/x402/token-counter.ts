@@ -38,8 +38,9 @@ export function createTokenCounter(): TokenCounter {
     },
     units: () => {
       const { input, output, total } = seen;
-      if (input === undefined && output === undefined)
-        return total === undefined ? undefined : { input: total };
+      if (input === undefined && total !== undefined && total >= (output ?? 0n))
+        return { input: total - (output ?? 0n), output };
+      if (input === undefined && output === undefined) return undefined;
       // Some count a model's reasoning only in the total.
       const rest = (total ?? 0n) - (input ?? 0n);
       return { input, output: rest > (output ?? 0n) ? rest : output };

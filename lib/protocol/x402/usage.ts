@@ -5,6 +5,9 @@ export const OVERRIDES_HEADER = "settlement-overrides";
 /** A whole number of units, priced at the route's rate. */
 export const USAGE_HEADER = "x-meterlock-usage";
 
+/** Enough places for a float written out in full, which must be rounded down and not passed over as unreadable. */
+const FINEST = 50;
+
 /** Dollars for one unit, in units of 10^-18. `output` prices what a model writes. */
 export type UnitPrices = { input: bigint; output: bigint };
 export type Units = { input?: bigint; output?: bigint };
@@ -40,10 +43,12 @@ export function reportedCharge(meter: Meter, read: (name: string) => string | un
 }
 
 /** Reads base units, `$0.0012` or `40%`. Throws `InvalidAmountError` for anything else. */
-export function chargeForAmount({ max, decimals }: Meter, text: string): bigint {
-  if (text.endsWith("%")) return atMost((max * parseAmount(text.slice(0, -1), 18)) / 10n ** 20n, max);
+export function chargeForAmount({ max, decimals }: Meter, given: string): bigint {
+  const text = given.trim();
+  if (text.endsWith("%"))
+    return atMost((max * parseAmount(text.slice(0, -1), FINEST)) / 10n ** BigInt(FINEST + 2), max);
   if (!text.startsWith("$")) return atMost(parseAmount(text, 0), max);
-  return atMost(parseAmount(text, USD_DECIMALS) / 10n ** BigInt(USD_DECIMALS - decimals), max);
+  return atMost(parseAmount(text, FINEST) / 10n ** BigInt(FINEST - decimals), max);
 }
 
 function atMost(amount: bigint, max: bigint): bigint {
