@@ -3,6 +3,7 @@ import { Chain } from "../harness/chain";
 import { startInstance } from "../harness/instance";
 import type { Payer } from "../harness/payer";
 import { activityAtScale } from "./activity-at-scale";
+import { clientSize } from "./client-size";
 import { committeeGas } from "./committee-gas";
 import { concurrentSettles } from "./concurrent-settles";
 import { fileMemory } from "./file-memory";
@@ -23,6 +24,7 @@ const SCENARIOS: Record<string, Scenario> = {
   timelock: timelockSpeed,
   file: fileMemory,
   swaps,
+  "client-size": clientSize,
 };
 const PAYERS = 1000;
 const FUNDED_AT_ONCE = 200;
@@ -53,7 +55,8 @@ try {
 
   const chosen = Object.entries(SCENARIOS).filter(([name]) => names.length === 0 || names.includes(name));
   const paysOnChain = chosen.some(
-    ([, scenario]) => ![activityAtScale, committeeGas, timelockSpeed, fileMemory, swaps].includes(scenario),
+    ([, scenario]) =>
+      ![activityAtScale, committeeGas, timelockSpeed, fileMemory, swaps, clientSize].includes(scenario),
   );
   const payers = paysOnChain ? await fundPayers(chain) : [];
 

@@ -4,7 +4,7 @@ import { type HoldRefusedError, type Line, readCounters } from "@/lib/core/ledge
 import { formatUsd, usdToJson } from "@/lib/protocol/money";
 import { PERIOD_TYPES, type PeriodType, periodOf } from "@/lib/protocol/period";
 import type { Limits } from "./limits";
-import type { TotalsView } from "./views";
+import type { RoomView, TotalsView } from "./views";
 
 /** One set of limits and what has been counted against it. `owner` names it in messages. */
 export type Budget = { id: string; owner: string; limits: Limits; pausedByAdmin?: boolean };
@@ -90,4 +90,25 @@ export async function readTotals(db: Db, budgets: Budget[]): Promise<(budget: Bu
       periodResetsAt: periodOf(budget.limits.periodType, now).end.toISOString(),
     };
   };
+}
+
+/** The tightest of several budgets' limits. */
+export async function readRoom(db: Db, budgets: Budget[]): Promise<RoomView> {
+  const now = new Date();
+  const counterOf = ({ id, limits }: Budget): string => periodCounter(id, limits.periodType, now);
+  const read = await readCounters(db, budgets.map(counterOf));
+  const left = (budget: Budget): bigint | null => {
+    const { spent, held } = read(counterOf(budget));
+    const cap = budget.limits.maxPerPeriod;
+    return cap === null ? null : cap > spent + held ? cap - spent - held : 0n;
+  };
+  return {
+    remainingUsd: least(budgets.map(left)),
+    maxPerTransactionUsd: least(budgets.map(({ limits }) => limits.maxPerTransaction)),
+  };
+}
+
+function least(limits: (bigint | null)[]): number | null {
+  const set = limits.filter((limit) => limit !== null);
+  return set.length > 0 ? usdToJson(set.reduce((one, other) => (other < one ? other : one))) : null;
 }

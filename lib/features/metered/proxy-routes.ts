@@ -1,6 +1,7 @@
 import { json } from "@/lib/core/http/message";
 import { pageQuery } from "@/lib/core/http/paging";
 import { type Guard, type Route, route } from "@/lib/core/http/route";
+import { readRoom } from "./budget";
 import { proxyCall } from "./proxy-call";
 import { readBalances, toBalanceView } from "./read-balance";
 import { readUsage } from "./read-usage";
@@ -21,12 +22,15 @@ export function proxyRoutes(guard: Guard<Spender>): Route[] {
     route({
       method: "GET",
       path: "/metered/usage",
-      summary: "The key's totals and calls",
+      summary: "The key's totals, what its limits leave, and its calls",
       guard,
       cors: true,
       query: pageQuery,
       handle: async ({ core, caller, query }) =>
-        json(await readUsage(core, caller.key.id, caller.budgets[0], query)),
+        json({
+          ...(await readUsage(core, caller.key.id, caller.budgets[0], query)),
+          ...(await readRoom(core.db, caller.budgets)),
+        }),
     }),
     route({
       method: "ANY",

@@ -66,6 +66,9 @@ export type CallView = {
 
 export type UsageView = TotalsView & { logs: CallView[]; nextCursor: string | null };
 
+/** What a spender may still spend under all the limits that bind it, whatever the wallet holds. `null` is no limit. */
+export type RoomView = { remainingUsd: number | null; maxPerTransactionUsd: number | null };
+
 export type WithdrawalView = { transaction: string; network: string; to: string; amountUsd: number };
 
 export type ExportView = { wallets: Record<string, { address: string; privateKey: string }> };

@@ -34,7 +34,7 @@ export async function presentPayment(
     const { response, refusal } = await untilDecided(call.signal, () => sendOnce(call, headers));
     if (refusal && (response.status === 402 || /allowance/.test(refusal.reason)))
       throw refusalError(refusal, response, payment);
-    if (payment) await unlessAborted(call.signal, count(buyer, call, payment, response));
+    if (payment) await unlessAborted(call.signal, count(buyer, payment, response));
     const answer = await followPaid(call, response);
     if (payment) payments.set(answer, payment);
     return answer;
@@ -93,19 +93,11 @@ async function payBridge(
   return { ...payment, headers: { [header]: proof }, viaBridge: undefined };
 }
 
-/** A seller is believed when it says that it took everything. For less, only the trusted gateway or the chain is. */
-async function count(
-  { open, options }: Buyer,
-  call: Call,
-  payment: SignedPayment,
-  response: Response,
-): Promise<void> {
-  const receipt = decodeReceipt(response);
-  if (!receipt?.success) return;
-  if (payment.quote.scheme === "exact") return open.end(payment, BigInt(payment.quote.amount));
-  const trusted = options.gateway && call.url.startsWith(new URL("/relay/", options.gateway).href);
-  if (trusted && /^\d+$/.test(receipt.amount ?? "")) return open.end(payment, BigInt(receipt.amount ?? ""));
-  await open.review(({ id }) => id === payment.id);
+/** A seller is believed when it says that it took everything. For less, only the chain is. */
+async function count({ open }: Buyer, payment: SignedPayment, response: Response): Promise<void> {
+  if (!decodeReceipt(response)?.success) return;
+  if (payment.quote.scheme === "exact") open.end(payment, BigInt(payment.quote.amount));
+  else await open.review(({ id }) => id === payment.id);
 }
 
 /** A redirect after payment is followed without the payment, and its answer keeps the receipt. */

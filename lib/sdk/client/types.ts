@@ -37,7 +37,7 @@ export type ClientOptions = {
   confirm?: (quote: Quote) => boolean | Promise<boolean>;
   /** For the whole call, until the answer's headers. */
   timeoutMs?: number;
-  /** A Meterlock origin that you trust for its token list, RPC URLs and receipts. */
+  /** A Meterlock origin that you trust for its token list and RPC URLs. */
   gateway?: string;
   /** By CAIP-2 id or name. */
   rpcUrls?: Record<string, string>;
