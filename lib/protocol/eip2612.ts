@@ -20,13 +20,13 @@ export const permitTypes = {
   ],
 } as const;
 
-export const eip2612Abi = parseAbi([
+export const eip2612Abi = /* @__PURE__ */ parseAbi([
   "function nonces(address owner) view returns (uint256)",
   "function DOMAIN_SEPARATOR() view returns (bytes32)",
   "function permit(address owner, address spender, uint256 value, uint256 deadline, uint8 v, bytes32 r, bytes32 s)",
 ]);
 
-export const collectorAbi = parseAbi([
+export const collectorAbi = /* @__PURE__ */ parseAbi([
   "struct Permit { address token; address owner; uint256 value; uint256 nonce; uint256 deadline; uint8 v; bytes32 r; bytes32 s; }",
   "function collect(Permit permit, address to)",
   "function collected(address token, address owner, uint256 nonce) view returns (bytes32)",

@@ -26,7 +26,7 @@ export const transferAuthorizationTypes = {
   ],
 } as const;
 
-export const eip3009Abi = parseAbi([
+export const eip3009Abi = /* @__PURE__ */ parseAbi([
   "function transferWithAuthorization(address from, address to, uint256 value, uint256 validAfter, uint256 validBefore, bytes32 nonce, uint8 v, bytes32 r, bytes32 s)",
   "function transferWithAuthorization(address from, address to, uint256 value, uint256 validAfter, uint256 validBefore, bytes32 nonce, bytes signature)",
   "function authorizationState(address authorizer, bytes32 nonce) view returns (bool)",

@@ -1,4 +1,5 @@
-import { z } from "zod";
+// zod/mini, because the browser client bundles this file.
+import * as z from "zod/mini";
 import type { X402Version } from "./headers";
 import { parseOrRefuse } from "./refusal";
 
@@ -13,10 +14,10 @@ export type Offer = {
 
 const offer = z.object({
   x402Version: z.literal([1, 2]),
-  accepts: z.array(z.record(z.string(), z.unknown())).min(1).max(100),
-  error: z.unknown().optional(),
-  resource: z.unknown().optional(),
-  extensions: z.unknown().optional(),
+  accepts: z.array(z.record(z.string(), z.unknown())).check(z.minLength(1), z.maxLength(100)),
+  error: z.optional(z.unknown()),
+  resource: z.optional(z.unknown()),
+  extensions: z.optional(z.unknown()),
 });
 
 export function parseOffer(input: unknown): Offer {

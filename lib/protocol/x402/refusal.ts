@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { type $ZodType, safeParse } from "zod/v4/core";
 
 export type RefusalReason =
   | "amount_too_small"
@@ -50,12 +50,12 @@ export function reasonFor(version: number, reason: RefusalReason): string {
 }
 
 export function parseOrRefuse<T>(
-  schema: z.ZodType<T>,
+  schema: $ZodType<T>,
   input: unknown,
   reason: RefusalReason,
   name: string,
 ): T {
-  const parsed = schema.safeParse(input);
+  const parsed = safeParse(schema, input);
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   throw new PaymentRefusedError(reason, `${[name, ...(issue?.path ?? [])].join(".")}: ${issue?.message}`);

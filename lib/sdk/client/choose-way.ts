@@ -22,7 +22,8 @@ export async function chooseWay(choosing: Choosing): Promise<Way | Unpaid> {
   const networks = await buyer.networks();
   const prefers = preferenceOf(buyer, networks);
   const isPreferred = ({ quote }: Way): boolean => prefers({ ...quote, address: quote.asset });
-  const listed = await withinLimits(buyer, await select(buyer, listWays(networks, offer, url)));
+  const listed = await select(buyer, listWays(networks, offer, url));
+  await checkLimits(buyer, listed);
   const problems: X402Error[] = [];
 
   const firstPayable = async (ways: Way[]): Promise<Way | undefined> => {
@@ -35,9 +36,8 @@ export async function chooseWay(choosing: Choosing): Promise<Way | Unpaid> {
   };
   const firstBridged = async (tokens: Token[]): Promise<Way | Unpaid | undefined> => {
     if (!call || buyer.options.selectOffer) return undefined;
-    const all = readWays(networks, offer).ways;
     const others = tokens.filter(
-      (token) => !all.some(({ quote }) => quote.network === token.network && quote.asset === token.address),
+      (token) => !listed.some(({ quote }) => quote.network === token.network && quote.asset === token.address),
     );
     const balances = await Promise.all(
       others.map(({ network, address }) => tryBalance(buyer, network, address, payer)),
@@ -61,7 +61,9 @@ export async function chooseWay(choosing: Choosing): Promise<Way | Unpaid> {
     (lacksFunds() &&
       (await firstBridged(networks.tokens.filter((token) => token.usdPrice && !prefers(token)))));
   if (chosen) return chosen;
-  throw problems.find(({ code }) => code !== "INSUFFICIENT_BALANCE") ?? problems[0];
+  // What stopped a way that has funds says more than a lack of them.
+  const beside = ["INSUFFICIENT_BALANCE", "UNKNOWN_TOKEN"];
+  throw problems.find(({ code }) => !beside.includes(code)) ?? problems[0];
 }
 
 function preferenceOf({ options: { preferredToken, preferredNetwork } }: Buyer, networks: Networks): Prefers {
@@ -94,12 +96,12 @@ async function select({ options: { selectOffer } }: Buyer, ways: Way[]): Promise
   throw invalidOption("selectOffer", "it must return one of the quotes that it was given");
 }
 
-async function withinLimits({ budget, open }: Buyer, ways: Way[]): Promise<Way[]> {
+/** Throws if the limits allow none of the ways. */
+async function checkLimits({ budget, open }: Buyer, ways: Way[]): Promise<void> {
   // Some of what is held may have expired unused.
   if (ways.some(({ quote }) => budget.refusal(quote)?.code === "BUDGET_EXCEEDED")) await open.review();
   const refusals = ways.map(({ quote }) => budget.refusal(quote));
   if (refusals.every(Boolean)) throw refusals[0];
-  return ways.filter((_, index) => !refusals[index]);
 }
 
 /** What the chain cannot be asked is left for the seller to refuse. */

@@ -2,7 +2,7 @@ import { type Address, getAddress, isAddress, zeroAddress } from "viem";
 import { formatAmount, USD_DECIMALS } from "@/lib/protocol/money";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import type { Offer } from "@/lib/protocol/x402/offer";
-import { parseRequirements } from "@/lib/protocol/x402/requirements";
+import { parseRequirements } from "@/lib/protocol/x402/parse-requirements";
 import { messageOf } from "./errors";
 import { findToken, type Networks, type Token } from "./networks";
 import type { Quote } from "./types";
