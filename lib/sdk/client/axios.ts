@@ -40,7 +40,7 @@ export function withPaymentInterceptor<Axios extends AxiosLike>(
   };
 
   const onError = (error: { cause?: unknown; code?: string; config?: Config; response?: unknown }): never => {
-    if (error?.cause instanceof X402Error) throw error.cause;
+    if (error?.cause instanceof X402Error && error.code !== "ETIMEDOUT") throw error.cause;
     const payment = signed.get(error?.config?.fetchOptions?.onSigned ?? {});
     if (!payment || error.response) throw error;
     // axios puts its own error in place of the client's when it times out or is cancelled.

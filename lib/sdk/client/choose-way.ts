@@ -37,7 +37,8 @@ export async function chooseWay(choosing: Choosing): Promise<Way | Unpaid> {
   const firstBridged = async (tokens: Token[]): Promise<Way | Unpaid | undefined> => {
     if (!call || buyer.options.selectOffer) return undefined;
     const others = tokens.filter(
-      (token) => !listed.some(({ quote }) => quote.network === token.network && quote.asset === token.address),
+      (token) =>
+        !listed.some(({ quote }) => quote.network === token.network && quote.asset === token.address),
     );
     const balances = await Promise.all(
       others.map(({ network, address }) => tryBalance(buyer, network, address, payer)),
