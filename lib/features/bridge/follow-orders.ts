@@ -21,7 +21,8 @@ export function followOrders(core: Core, { rail, watcher, bridge }: BridgeNetwor
   rail.listen({
     confirmed: async (tx, uses) => {
       for (const use of uses)
-        if (use.transfer?.to === bridge) await recordDeposit(tx, rail, use, use.transfer.amount);
+        if (use.transfer?.to === bridge && use.transfer.amount > 0n)
+          await recordDeposit(tx, rail, use, use.transfer.amount);
     },
     rewind: async (tx, block) => {
       const undone = { deposited: null, depositBlock: null, depositTransaction: null, depositedAt: null };
@@ -67,7 +68,12 @@ export function followOrders(core: Core, { rail, watcher, bridge }: BridgeNetwor
 }
 
 /** Anyone can send a buyer's authorization to its token, so a deposit can come with no order, or for another amount. */
-async function recordDeposit(tx: Db, { network }: Rail, use: Use, deposited: bigint): Promise<void> {
+export async function recordDeposit(
+  tx: Db,
+  { network }: Rail,
+  use: Omit<Use, "transfer">,
+  deposited: bigint,
+): Promise<void> {
   const deposit = {
     deposited,
     depositBlock: use.block,

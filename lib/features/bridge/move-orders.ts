@@ -13,6 +13,7 @@ import { type SourceState, swapSteps, swaps } from "@/lib/features/swaps/tables"
 import { OUTCOME_OF_SWAP } from "@/lib/features/swaps/unended";
 import { bridgeAbi } from "@/lib/protocol/swaps/abi";
 import type { BridgeNetwork } from "./bridges";
+import { recordDeposit } from "./follow-orders";
 import { bridgeOrders, IN_HAND, type Order } from "./tables";
 
 const STEP_GAS = 600_000n;
@@ -23,6 +24,7 @@ type Standing = {
   sale: PaymentRow | null;
   /** Why the buyer's transfer failed, if it did. */
   failure: string | null;
+  arrived: boolean | null;
   swap: SourceState | null;
   outcome: string | null;
   overdue: boolean;
@@ -42,7 +44,11 @@ export function moveOrders(core: Core, source: BridgeNetwork): void {
       source,
       and(IN_HAND, sql`${payments.status} is distinct from 'settling'`),
     );
-    for (const standing of selling) await failIfOver(core, standing);
+    for (const standing of selling) {
+      if (standing.arrived && standing.order.deposited === null)
+        await recordMissedDeposit(source, standing.order);
+      await failIfOver(core, standing);
+    }
     const steps = [...selling, ...unsold].flatMap((standing) => {
       const [step, data] = nextStep(core, standing) ?? [];
       return data
@@ -68,6 +74,7 @@ function readStandings(
       order: getTableColumns(bridgeOrders),
       sale: getTableColumns(payments),
       failure: sql<string | null>`case when ${transfers.status} = 'failed' then ${transfers.reason} end`,
+      arrived: sql<boolean | null>`${transfers.status} = 'settled'`,
       swap: swaps.state,
       outcome: swapSteps.kind,
       overdue: sql<boolean>`coalesce(${bridgeOrders.depositedAt} < ${secondsFromNow(-config.bridge.waitMs / 1000)}, false)`,
@@ -107,6 +114,25 @@ function nextStep(core: Core, { order, sale, swap, outcome, overdue }: Standing)
     "give back",
     encodeFunctionData({ abi, functionName: "giveBack", args: [key, payer, asset, deposited] }),
   ];
+}
+
+/** A node can leave a log out. The facilitator then finds the transfer by itself, and the watcher never reports it. */
+function recordMissedDeposit({ chain, rail }: BridgeNetwork, { transferId }: Order): Promise<void> {
+  return transact(chain.db, async (tx) => {
+    // The lock keeps a reorg from undoing the transfer in between.
+    const [transfer] = await tx
+      .select()
+      .from(payments)
+      .where(and(eq(payments.id, transferId ?? ""), eq(payments.status, "settled")))
+      .for("share");
+    if (!transfer?.transaction || transfer.block === null) return;
+    await recordDeposit(
+      tx,
+      rail,
+      { ...transfer, transaction: transfer.transaction, block: transfer.block },
+      transfer.amount,
+    );
+  });
 }
 
 /** A sale fails only once its buyer is known to have the money: it never left, or it is back. */

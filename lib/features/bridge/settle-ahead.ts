@@ -101,12 +101,26 @@ export async function settleAhead(
   const entropy = asker.idempotencyKey ?? randomBytes(32);
   const proof = { key, secret: `0x${createHash("sha256").update(key).update(entropy).digest("hex")}` };
   if (!(await findProven(core, proof))) {
-    await payForProof(core, purchase, proof, url, asker.signal).catch(async (error: unknown) => {
-      // The request that this one waited for may have had the same key.
-      if (!(error instanceof PaymentRefusedError && (await findProven(core, proof)))) throw error;
-    });
+    await payForProof(core, reservedFor(purchase, url, asker), proof, url, asker.signal).catch(
+      async (error: unknown) => {
+        // The request that this one waited for may have had the same key.
+        if (!(error instanceof PaymentRefusedError && (await findProven(core, proof)))) throw error;
+      },
+    );
   }
   return describe(core, proof, input.targetAccept);
+}
+
+/** Until its proof is given, a sale can be taken up again only for the same URL and with the same key. */
+function reservedFor(purchase: Purchase, url: string, { idempotencyKey = "" }: Asker): Purchase {
+  const parts = JSON.stringify([purchase.authorization.fingerprint, url, idempotencyKey]);
+  return {
+    ...purchase,
+    authorization: {
+      ...purchase.authorization,
+      fingerprint: createHash("sha256").update(parts).digest("hex"),
+    },
+  };
 }
 
 /** The buyer's signature is public once it is on chain, so from here only the proof stands for the sale. */

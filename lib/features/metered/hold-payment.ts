@@ -62,15 +62,24 @@ export async function holdWithinLimits<T extends object>(
   return tryHold(core, purchase, outlay, take);
 }
 
+/** The spender as it stands now, unless it has been revoked, paused or stopped since the call began. */
+export async function requireMaySpend(tx: Db, { spender, url }: Purchase): Promise<Spender> {
+  const current = await spender.refresh(tx);
+  checkMayCall(current, url);
+  if (await isStopped(tx, "spending"))
+    throw new ApiError(403, "spending_stopped", "An admin has stopped all spending on this instance.");
+  return current;
+}
+
 async function tryHold<T>(
   core: Core,
-  { spender, url }: Purchase,
+  purchase: Purchase,
   outlay: Outlay,
   take: Holder<T>,
 ): Promise<T | Short> {
   const { rail, token, wallet, funds, usd } = outlay;
   let now = new Date();
-  let current = spender;
+  let current = purchase.spender;
   const inWallet: Attempt["wallet"] = {
     network: rail.network.id,
     address: wallet.address,
@@ -80,11 +89,8 @@ async function tryHold<T>(
   };
   try {
     const held = await inTurn(core, outlay, async (tx, drafter) => {
-      [current, now] = [await spender.refresh(tx), new Date()];
+      [current, now] = [await requireMaySpend(tx, purchase), new Date()];
       const { budgets } = current;
-      checkMayCall(current, url);
-      if (await isStopped(tx, "spending"))
-        throw new ApiError(403, "spending_stopped", "An admin has stopped all spending on this instance.");
       for (const budget of budgets) checkPerPayment(budget, usd);
       return take(tx, drafter, (part) => budgets.flatMap((budget) => budgetLines(budget, part, now)));
     });

@@ -19,9 +19,14 @@ export async function presentPayment(
   errand: Errand,
   payment: SignedPayment,
 ): Promise<Reply> {
-  const giveUpAt = (payment.validBefore + DECIDED_AFTER_SECONDS) * 1000;
+  const decidedAt = (payment.validBefore + DECIDED_AFTER_SECONDS) * 1000;
+  // Money that went to a bridge is delivered or refunded long after its authorization has expired.
+  const isOpen = async (): Promise<boolean> =>
+    Date.now() < decidedAt ||
+    (Date.now() < decidedAt + 2 * core.config.bridge.waitMs &&
+      (await spendStatus(core, payment.spendId)) === "spent");
   let reply = await sendToSeller(core, caller, errand, payment.headers);
-  while (reply.pending && Date.now() < giveUpAt && !caller.signal.aborted) {
+  while (reply.pending && !caller.signal.aborted && (await isOpen())) {
     discard(reply);
     await sleep(RETRY_MS);
     reply = await sendToSeller(core, caller, errand, payment.headers);

@@ -1,4 +1,6 @@
+import { and, eq, isNull, lt, or, sql } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
+import { NOW } from "@/lib/core/db/columns";
 import { transact } from "@/lib/core/db/transact";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
 import type { Draft } from "@/lib/core/rails/rail";
@@ -9,11 +11,19 @@ import { type Quote, quoteBridge } from "@/lib/features/bridge/quote";
 import { unlessRefused } from "@/lib/features/bridge/ways-to-pay";
 import { SettlementPendingError } from "@/lib/features/facilitator/settle-claim";
 import { settlePayment } from "@/lib/features/facilitator/settle-payment";
+import { payments } from "@/lib/features/facilitator/tables";
 import { describeAsset, isSameAsset } from "@/lib/features/swaps/asset";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { startPaidCall } from "./call-log";
 import type { Option } from "./choose-options";
-import { type Held, holdWithinLimits, type Outlay, type Purchase, type Short } from "./hold-payment";
+import {
+  type Held,
+  holdWithinLimits,
+  type Outlay,
+  type Purchase,
+  requireMaySpend,
+  type Short,
+} from "./hold-payment";
 import {
   draftReserved,
   dropReserved,
@@ -40,6 +50,7 @@ export async function swapFirst(
   option: Option,
   wallet: Wallet,
 ): Promise<Held | undefined> {
+  if (await hasAbandonedSwap(core, option, wallet)) throw swapPending("An earlier swap into this wallet");
   for (const swap of await findSwaps(core, option, wallet.keyId)) {
     const held = await holdBoth(core, purchase, option, wallet, swap);
     if ("available" in held) continue;
@@ -49,7 +60,10 @@ export async function swapFirst(
       const draft = await inTurn(
         core,
         { rail: option.rail, token: option.terms.token, wallet },
-        (tx, drafter) => draftReserved(tx, drafter, reserved),
+        async (tx, drafter) => {
+          await requireMaySpend(tx, purchase);
+          return draftReserved(tx, drafter, reserved);
+        },
       );
       if (!draft) throw new SettlementPendingError(null);
       return { spendId: held.spendId, draft };
@@ -59,6 +73,19 @@ export async function swapFirst(
     }
   }
   return undefined;
+}
+
+/** One that no call is waiting for any more. A retry would otherwise pay for a swap each time. */
+async function hasAbandonedSwap({ db }: Core, { rail, terms }: Option, wallet: Wallet): Promise<boolean> {
+  const abandoned = and(
+    eq(payments.network, rail.network.id),
+    sql`${payments.status} = 'settling'`,
+    eq(payments.scope, "swap"),
+    eq(payments.payTo, wallet.address),
+    eq(payments.asset, terms.token.address),
+    or(isNull(payments.lease), lt(payments.leaseUntil, NOW)),
+  );
+  return (await db.select({ id: payments.id }).from(payments).where(abandoned).limit(1)).length > 0;
 }
 
 /** The wallet's other dollar tokens that could cover the price and the fee. */
@@ -154,7 +181,10 @@ function explain(error: unknown, { outlay }: Swap): unknown {
       "payment_failed",
       `${swap} failed, and the seller was not paid. ${error.message}`,
     );
-  if (!(error instanceof SettlementPendingError)) return error;
+  return error instanceof SettlementPendingError ? swapPending(swap) : error;
+}
+
+function swapPending(swap: string): ApiError {
   return new ApiError(
     503,
     "swap_pending",
