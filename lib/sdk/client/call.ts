@@ -80,16 +80,17 @@ export async function follow(call: Call, response: Response, hops = 0): Promise<
   if (call.init.redirect === "error" || hops >= MAX_REDIRECTS || !/^https?:$/.test(url.protocol))
     throw new TypeError(`The redirect from ${call.url} cannot be followed.`);
 
-  const next = moved(call, url.href);
   const toGet =
     response.status === 303 ? hasBody(call.method) : response.status < 303 && call.method === "POST";
-  if (!toGet) return send(next, hops + 1);
-  const headers = new Headers([...next.headers].filter(([name]) => !name.startsWith("content-")));
-  return send({ ...next, headers, method: "GET", body: undefined }, hops + 1);
+  return send(moved(call, url.href, toGet ? "GET" : call.method), hops + 1);
 }
 
-function moved(call: Call, url: string): Call {
-  const headers = new Headers(call.headers);
-  if (new URL(url).origin !== new URL(call.url).origin) for (const name of CREDENTIALS) headers.delete(name);
-  return { ...call, url, headers };
+/** The call after a redirect. Credentials stay with their origin, and a body with its method. */
+export function moved(call: Call, url: string, method = call.method): Call {
+  const elsewhere = new URL(url).origin !== new URL(call.url).origin;
+  const keepsBody = method === call.method;
+  const headers = [...call.headers].filter(
+    ([name]) => !(elsewhere && CREDENTIALS.includes(name)) && (keepsBody || !name.startsWith("content-")),
+  );
+  return { ...call, url, method, headers: new Headers(headers), body: keepsBody ? call.body : undefined };
 }

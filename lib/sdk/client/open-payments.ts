@@ -31,6 +31,7 @@ export function createOpenPayments(reader: Reader): OpenPayments {
   const end: OpenPayments["end"] = ({ id }, charged) => {
     opens.get(id)?.endHold(charged);
     opens.delete(id);
+    if (opens.size === 0) counted.clear();
   };
 
   async function reviewOne({ payment, signedAt }: Open): Promise<void> {

@@ -3,7 +3,7 @@ import { encodeHeader, OFFER_HEADER, PAYMENT_HEADER } from "@/lib/protocol/x402/
 import type { Offer } from "@/lib/protocol/x402/offer";
 import { answerChallenge, SIGN_IN, signInMessage } from "@/lib/protocol/x402/sign-in";
 import type { Buyer } from "./buyer";
-import { type Answered, type Call, discard, follow, send, sendOnce, toCall } from "./call";
+import { type Answered, type Call, discard, follow, moved, send, sendOnce, toCall } from "./call";
 import { chooseWay } from "./choose-way";
 import { X402Error } from "./errors";
 import { payWay } from "./pay-way";
@@ -25,9 +25,12 @@ export function paidFetch(
     const call = await toCall(fetch, request, init, own ? AbortSignal.any([own, timeout]) : timeout);
     const headers = takePaymentHeaders(call);
     const [header] = Object.values(headers);
-    if (payment) return presentPayment(buyer, call, payment.headers, payment);
-    if (header) return presentPayment(buyer, call, headers, buyer.open.find(header));
-    return buy(buyer, call, onSigned);
+    if (!payment && !header) return buy(buyer, call, onSigned);
+
+    const known = payment ?? buyer.open.find(header ?? "");
+    const redirect = known?.redirect;
+    const again = redirect?.from === call.url ? moved(call, redirect.to, redirect.method) : call;
+    return presentPayment(buyer, again, known?.headers ?? headers, known);
   });
 }
 
@@ -74,6 +77,7 @@ async function buy(buyer: Buyer, first: Call, onSigned: PaidRequestInit["onSigne
 
   const way = await unlessAborted(signal, chooseWay({ buyer, offer, payer, url: call.url, call }));
   if ("response" in way) return way.response;
+  if (call.url !== first.url) way.redirect = { from: first.url, to: call.url, method: call.method };
   return payWay(buyer, { way, payer, signal }, async (payment) => {
     try {
       await unlessAborted(signal, onSigned?.(payment));

@@ -5,7 +5,7 @@ import type { Offer } from "@/lib/protocol/x402/offer";
 import { parseRequirements } from "@/lib/protocol/x402/parse-requirements";
 import { messageOf } from "./errors";
 import { findToken, type Networks, type Token } from "./networks";
-import type { Quote } from "./types";
+import type { Quote, SignedPayment } from "./types";
 
 /** A quote, with what it takes to answer it. */
 export type Way = {
@@ -14,6 +14,7 @@ export type Way = {
   accepted: Record<string, unknown>;
   /** The preference that got this offer. */
   headers?: Record<string, string>;
+  redirect?: SignedPayment["redirect"];
   /** The bridge to pay first, and the seller's entry that it is to pay. */
   ahead?: { url: string; method: string; offer: Offer; accepted: Record<string, unknown> };
 };

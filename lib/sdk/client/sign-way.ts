@@ -38,7 +38,7 @@ export async function signWay(buyer: Buyer, way: Way, payer: Address): Promise<S
   const echoed =
     Object.keys(added).length > 0 ? { ...(offer.extensions as object), ...added } : offer.extensions;
   const header = encodeHeader(answerOffer({ ...offer, extensions: echoed }, accepted, payload));
-  const payment = { id, quote, payer, nonce, validBefore };
+  const payment = { id, quote, payer, nonce, validBefore, redirect: way.redirect };
   if (!ahead) return { ...payment, headers: { ...way.headers, [PAYMENT_HEADER[offer.x402Version]]: header } };
 
   const viaBridge = {

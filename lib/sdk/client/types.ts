@@ -79,6 +79,8 @@ export type SignedPayment = {
   nonce: Hex;
   /** In seconds since 1970. */
   validBefore: number;
+  /** Set if the request was redirected before it was asked to pay: how to get there again without the detour. */
+  redirect?: { from: string; to: string; method: string };
   /** A payment that a bridge must take first. `headers` is empty until it has. */
   viaBridge?: { url: string; body: string; idempotencyKey: string; header: string };
 };
