@@ -7,6 +7,7 @@ import { isStopped } from "@/lib/core/switches/switches";
 import { type Attempt, raiseAlerts } from "./alerts";
 import { budgetLines, checkPerPayment, explainRefusal } from "./budget";
 import { type CallRecord, startPaidCall } from "./call-log";
+import { checkCallMaximum } from "./call-maximum";
 import type { Option } from "./choose-options";
 import { holdSpend, newSpendId } from "./hold-spend";
 import { checkMayCall, type Spender } from "./spender";
@@ -92,6 +93,7 @@ async function tryHold<T>(
       [current, now] = [await requireMaySpend(tx, purchase), new Date()];
       const { budgets } = current;
       for (const budget of budgets) checkPerPayment(budget, usd);
+      checkCallMaximum(purchase.spender, usd);
       return take(tx, drafter, (part) => budgets.flatMap((budget) => budgetLines(budget, part, now)));
     });
     await raiseAlerts(core, current, { at: now, wallet: inWallet });

@@ -2,6 +2,7 @@ import { json } from "@/lib/core/http/message";
 import { pageQuery } from "@/lib/core/http/paging";
 import { type Guard, type Route, route } from "@/lib/core/http/route";
 import { readRoom } from "./budget";
+import { withCallMaximum } from "./call-maximum";
 import { proxyCall } from "./proxy-call";
 import { readBalances, toBalanceView } from "./read-balance";
 import { readUsage } from "./read-usage";
@@ -39,7 +40,7 @@ export function proxyRoutes(guard: Guard<Spender>): Route[] {
       guard,
       cors: true,
       handle: ({ core, caller, request }) =>
-        proxyCall(core, caller, request, targetFromQuery(core, request.search)),
+        proxyCall(core, withCallMaximum(caller, request), request, targetFromQuery(core, request.search)),
     }),
     route({
       method: "ANY",
@@ -48,7 +49,12 @@ export function proxyRoutes(guard: Guard<Spender>): Route[] {
       guard,
       cors: true,
       handle: ({ core, caller, request, params }) =>
-        proxyCall(core, caller, request, hostedTarget(core, params.apiId, params.path, request.search)),
+        proxyCall(
+          core,
+          withCallMaximum(caller, request),
+          request,
+          hostedTarget(core, params.apiId, params.path, request.search),
+        ),
     }),
   ];
 }

@@ -15,6 +15,8 @@ export type Spender = {
   key: MeteredKey;
   /** All of these apply. The first is the spender's own. */
   budgets: [Budget, ...Budget[]];
+  /** The most that the caller lets this one call cost. */
+  callMaximum?: bigint;
   /** Authenticates again, because a seller can take long to name its price. Throws if the key has been revoked since. */
   refresh: (db: Db) => Promise<Spender>;
 };
