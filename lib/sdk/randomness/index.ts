@@ -1,0 +1,9 @@
+export { type RandomnessProof, randomnessFrom, verifyRandomness } from "@/lib/protocol/randomness";
+export { GatewayError } from "../call-gateway";
+export {
+  getRandomness,
+  getRandomnessKey,
+  type RandomnessRequest,
+  requestRandomness,
+  waitForRandomness,
+} from "./requests";
