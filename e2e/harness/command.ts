@@ -21,9 +21,14 @@ export function meterlock(args: string[], env: Record<string, string>): Command 
   return startCommand(process.execPath, ["--enable-source-maps", serverBundle, ...args], env);
 }
 
-export function startCommand(command: string, args: string[], env: Record<string, string>): Command {
+export function startCommand(
+  command: string,
+  args: string[],
+  env: Record<string, string>,
+  cwd = root,
+): Command {
   const child = spawn(command, args, {
-    cwd: root,
+    cwd,
     env: childEnvironment(env),
     stdio: ["ignore", "pipe", "pipe"],
   });

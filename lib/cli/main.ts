@@ -10,24 +10,12 @@ import { VaultError } from "@/lib/core/vault/vault";
 import { InvalidMotionError } from "@/lib/protocol/swaps/governance";
 import { approveMotion } from "./approve-motion";
 import { audit } from "./audit";
+import { USAGE } from "./bootstrap/usage.mjs";
 import { initMember, runMember } from "./committee";
+import { doctor } from "./doctor/doctor";
 import { serve } from "./serve";
 import { runSolver } from "./solver";
 import { start } from "./supervisor/start";
-
-const USAGE = `Usage: meterlock <command>
-
-  start [--no-pages]             Run everything: the database, the local chains and the gateway
-  serve [--no-pages] [--port N]  Run the gateway alone, or one more replica of it
-  committee init <folder>        Make a committee member's identity, and print it
-  committee <folder>             Run that committee member
-  committee approve <folder> <message> [--yes] [--withdraw]
-                                 Let that member sign a governance action, after showing it
-  solver                         Fill swaps and collect their repayments
-  migrate                        Bring the database up to date
-  audit [--json]                 Check the records against the chains; exits 1 on a violation
-
-Settings come from the environment: see docs/configuration.md.`;
 
 class UsageError extends Error {}
 
@@ -75,6 +63,8 @@ async function main(): Promise<number> {
     }))
       ? 0
       : 1;
+  } else if (command === "doctor") {
+    return (await doctor(values)) ? 0 : 1;
   } else {
     throw new UsageError(`There is no command "${command}".`);
   }

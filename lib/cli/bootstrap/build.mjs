@@ -9,13 +9,13 @@ import { packageCommand, run } from "./run.mjs";
 
 /**
  * Builds unless `output` exists and was made from the same inputs. Of several callers, one builds.
- * @param {{name: string, output: string, inputs: string[]}} target
+ * @param {{name: string, output: string, inputs: string[], tools?: string[]}} target `tools` are files that name the versions it is built with
  * @param {() => Promise<void>} build
  * @returns {Promise<void>}
  */
-async function buildIfChanged({ name, output, inputs }, build) {
+export async function buildIfChanged({ name, output, inputs, tools = ["package-lock.json"] }, build) {
   const stamp = join(root, dirname(output), `${name}.sha256`);
-  const wanted = fingerprint(root, [...inputs, "package-lock.json", "lib/cli/bootstrap/build.mjs"]);
+  const wanted = fingerprint(root, [...inputs, ...tools, "lib/cli/bootstrap/build.mjs"]);
   /** @type {() => boolean} */
   const isCurrent = () =>
     existsSync(join(root, output)) && existsSync(stamp) && readFileSync(stamp, "utf8") === wanted;
@@ -70,7 +70,11 @@ export function buildServer() {
 /** @returns {Promise<void>} */
 export function buildContracts() {
   const inputs = ["contracts/src", "contracts/test", "contracts/solc.mjs", "foundry.toml"];
-  return buildIfChanged({ name: "contracts", output: "contracts/out/build-info", inputs }, () =>
+  // Not the whole lockfile, so that the contracts in a tarball are still current once it is unpacked.
+  const tools = ["solc", "@foundry-rs/forge", "@openzeppelin/contracts"].map(
+    (name) => `node_modules/${name}/package.json`,
+  );
+  return buildIfChanged({ name: "contracts", output: "contracts/out/build-info", inputs, tools }, () =>
     run(foundryBinary("forge"), ["build", "--skip", "*.t.sol"], { quiet: true }),
   );
 }

@@ -1,4 +1,5 @@
 import { createServer } from "node:net";
+import { startCommand } from "./checkout.mjs";
 import { StartError } from "./start-error.mjs";
 
 /**
@@ -27,5 +28,5 @@ export async function requireFreePort(port, purpose, webPort) {
     code === "EADDRINUSE"
       ? "is taken. Stop the program that uses it, or move Meterlock"
       : `cannot be opened (${code}). Move Meterlock`;
-  throw new StartError(`Port ${port}, needed for ${purpose}, ${problem}: PORT=${other} npm start`);
+  throw new StartError(`Port ${port}, needed for ${purpose}, ${problem}: PORT=${other} ${startCommand()}`);
 }

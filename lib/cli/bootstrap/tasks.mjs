@@ -1,6 +1,8 @@
 // What the npm scripts do. Like the rest of this folder, it runs before any package is installed.
+import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import { buildContracts, buildPages, buildServer, bundle } from "./build.mjs";
+import { buildEntryPoints, buildTypes } from "./build-package.mjs";
 import { root } from "./checkout.mjs";
 import { foundryBinary } from "./foundry.mjs";
 import { installPackages, installUpstreamClients } from "./install.mjs";
@@ -13,7 +15,24 @@ import { exitWith, StartError } from "./start-error.mjs";
 async function build() {
   await buildContracts();
   await buildServer();
+  await buildPackage();
   await buildPages();
+}
+
+/** @returns {Promise<void>} */
+async function buildPackage() {
+  await buildEntryPoints();
+  await buildTypes();
+}
+
+/** @returns {boolean} whether npm is filling this checkout's own node_modules, for which nothing need be built */
+function isOwnInstall() {
+  const {
+    npm_command: command = "",
+    npm_config_local_prefix: project,
+    npm_config_global: global,
+  } = process.env;
+  return ["ci", "install"].includes(command) && !global && !!project && realpathSync(project) === root;
 }
 
 /** @returns {Promise<void>} */
@@ -72,6 +91,9 @@ async function lint() {
 const tasks = {
   build,
   "build:server": buildServer,
+  // npm runs only this one for a git URL, so there the contracts are compiled at the first start.
+  prepare: buildPackage,
+  prepack: buildContracts,
   forge: (args) => run(foundryBinary("forge"), args),
   typecheck: () => step("Type check", () => run(packageCommand("tsc"), [])),
   lint,
@@ -85,7 +107,8 @@ async function main() {
   const [name = "", ...args] = process.argv.slice(2);
   const task = tasks[name];
   if (!task) throw new StartError(`Unknown task "${name}". The tasks are: ${Object.keys(tasks).join(", ")}.`);
-  requireSupportedPlatform();
+  if (name !== "prepare") requireSupportedPlatform();
+  else if (isOwnInstall()) return;
   exitOnSignals();
   await installPackages();
   await task(args);

@@ -13,7 +13,7 @@ export async function requireFreePorts(env: Environment): Promise<void> {
   }
 }
 
-function portsNeeded(env: Environment): Map<number, string> {
+export function portsNeeded(env: Environment): Map<number, string> {
   const ports = localPorts(env.port);
   const needed = new Map([[ports.web, "the web app"]]);
   if (env.configFile) return needed;

@@ -32,7 +32,7 @@ const secretsFile = z.object({
 export function readLocalSecrets(dataDir: string): LocalSecrets {
   const path = join(dataDir, "secrets.json");
   if (!existsSync(path)) {
-    throw new ConfigError(`${path} does not exist. Run "npm start" once, or set METERLOCK_CONFIG.`);
+    throw new ConfigError(`${path} does not exist. Start Meterlock once, or set METERLOCK_CONFIG.`);
   }
   const text = readFileSync(path, "utf8");
   try {

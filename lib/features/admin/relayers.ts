@@ -4,7 +4,7 @@ import { relayerCalls, relayerTransactions } from "@/lib/core/relayer/tables";
 import type { RelayerView } from "./views";
 
 /** About what one payment in a transaction of its own uses. */
-const PAYMENT_GAS = 85_000n;
+export const PAYMENT_GAS = 85_000n;
 
 export function readRelayers(core: Core): Promise<RelayerView[]> {
   return Promise.all(core.evm.map((network) => readRelayer(core, network)));

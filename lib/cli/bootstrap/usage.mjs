@@ -1,0 +1,58 @@
+/** The commands that need the gateway's own packages, each with its help. The others need only the SDK's. */
+export const GATEWAY_COMMANDS = {
+  start: `start [--no-pages]
+
+Runs the database, the local chains and the gateway, and starts again any that dies.
+Its data goes in METERLOCK_DATA, by default .meterlock in the working folder.`,
+  serve: `serve [--no-pages] [--port N]
+
+Runs the gateway alone, or one more replica of it.`,
+  committee: `committee init <folder>
+       meterlock committee <folder>
+       meterlock committee approve <folder> <message> [--yes] [--withdraw]
+
+Makes a committee member's identity, runs the member, or lets it sign a governance action.`,
+  solver: `solver
+
+Fills swaps and collects their repayments, with the key in METERLOCK_SOLVER_KEY.`,
+  migrate: `migrate
+
+Brings the database up to date.`,
+  audit: `audit [--json]
+
+Checks the records against the chains. Exits 1 on a violation.`,
+  doctor: `doctor [--json]
+
+Checks Node.js, the settings, the ports, the database, each chain's id and contracts, the relayer's
+gas and the gateway's health, and says how to mend what is wrong. Exits 1 if a check fails.`,
+};
+
+export const CLIENT_COMMANDS = ["fetch", "pay", "balance", "keys", "apis", "swap", "seal", "open", "mcp"];
+
+export const USAGE = `Usage: meterlock <command>
+
+Use a gateway or a paid API
+  fetch <url>                    Call a URL like curl, and pay if it asks
+  pay <url>                      Print a payment header for a URL
+  balance [address]              Show the funds of a key or a wallet
+  keys                           List, make, limit and revoke metered keys
+  apis                           List, add, change and search paid APIs
+  swap <amount> <from> <to>      Swap tokens, on one chain or across two
+  seal [file] --until <time>     Seal a file until a time or a block
+  open [file]                    Open a sealed file
+  mcp                            Give an MCP client tools that pay for calls, within a budget
+
+Run a gateway
+  start [--no-pages]             Run everything: the database, the local chains and the gateway
+  serve [--no-pages] [--port N]  Run the gateway alone, or one more replica of it
+  committee init <folder>        Make a committee member's identity, and print it
+  committee <folder>             Run that committee member
+  committee approve <folder> <message> [--yes] [--withdraw]
+                                 Let that member sign a governance action, after showing it
+  solver                         Fill swaps and collect their repayments
+  migrate                        Bring the database up to date
+  audit [--json]                 Check the records against the chains; exits 1 on a violation
+  doctor [--json]                Explain a wrong set-up
+
+"meterlock <command> --help" says more. Settings come from the environment: see docs/cli.md and
+docs/configuration.md.`;

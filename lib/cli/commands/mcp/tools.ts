@@ -1,0 +1,103 @@
+import { createHash } from "node:crypto";
+import { decodeReceipt, type Fetch, paymentOf, type X402Client } from "@/lib/sdk/client";
+import { searchCatalogue } from "../catalogue";
+import { Failure, type Retry, Undecided } from "../failure";
+import type { Call, Payer } from "../payer";
+import { readFunds } from "../spender";
+import { readCapped } from "./read-capped";
+
+export type Context = {
+  gateway: string;
+  payer: Payer;
+  /** Reads prices, and never signs. */
+  reader: X402Client;
+  fetch: Fetch;
+  maxUsd: string;
+  maxBytes: number;
+  timeoutMs: number;
+  /** What to add to a request whose payment is undecided, by the request's hash. */
+  retries: Map<string, Retry>;
+};
+
+const MAX_WAYS = 10;
+
+export function clip(text: unknown, most = 200): string {
+  return String(text).slice(0, most);
+}
+
+export async function search(
+  { gateway, maxBytes }: Context,
+  query: string | undefined,
+  limit: number,
+): Promise<object> {
+  const { apis, nextCursor } = await searchCatalogue(gateway, { q: query, limit });
+  const all = apis.flatMap(({ name, url, endpoints }) =>
+    endpoints.map(({ path, ...endpoint }) => ({ api: name, url: url + path, ...endpoint })),
+  );
+  let size = 0;
+  const routes = all.filter((route) => (size += Buffer.byteLength(JSON.stringify(route)) + 1) <= maxBytes);
+  return { routes, more: Boolean(nextCursor) || routes.length < all.length };
+}
+
+export async function price(context: Context, { url, ...init }: Call): Promise<object> {
+  const response = await context.fetch(url, { ...init, signal: AbortSignal.timeout(context.timeoutMs) });
+  try {
+    const location = response.headers.get("location");
+    if (response.status !== 402)
+      return {
+        paymentRequired: false,
+        status: response.status,
+        redirectsTo: location ? clip(location, 2000) : undefined,
+      };
+    const quotes = await context.reader.getQuotes(response);
+    const ways = quotes
+      .slice(0, MAX_WAYS)
+      .map(({ usd, scheme, network, symbol, payTo }) => ({ usd, scheme, network, token: symbol, payTo }));
+    return { paymentRequired: true, usd: quotes[0]?.usd, maxPerPaymentUsd: context.maxUsd, ways };
+  } finally {
+    response.body?.cancel().catch(() => undefined);
+  }
+}
+
+/** A model tries again after an error, so the same request gets the payment that it left undecided. */
+export async function call(
+  { payer, retries, maxBytes, timeoutMs }: Context,
+  request: Call,
+): Promise<{ status: number }> {
+  const id = createHash("sha256")
+    .update(JSON.stringify([request.method, request.url]))
+    .update(request.body ?? "")
+    .digest("hex");
+  const retry = retries.get(id);
+  for (const [name, value] of Object.entries(retry?.headers ?? {})) request.headers.set(name, value);
+  retries.delete(id);
+  const response = await payer.call({ ...request, payment: retry?.payment }).catch((error: unknown) => {
+    if (retry && error instanceof Failure && error.code === "unreachable") retries.set(id, retry);
+    if (!(error instanceof Undecided)) throw error;
+    retries.set(id, error.retry);
+    throw new Failure(error.code, `${error.message} The same call again reuses that payment.`);
+  });
+
+  const receipt = decodeReceipt(response);
+  const payment = receipt?.success
+    ? {
+        usd: paymentOf(response)?.quote.usd,
+        network: clip(receipt.network),
+        transaction: clip(receipt.transaction),
+      }
+    : null;
+  const contentType = clip(response.headers.get("content-type") ?? "");
+  const result = {
+    status: response.status,
+    payment,
+    contentType,
+    ...(await readCapped(response, maxBytes, timeoutMs)),
+  };
+  return result;
+}
+
+export async function budget({ payer, maxUsd: maxPerPaymentUsd }: Context): Promise<object> {
+  if (payer.kind === "wallet") return { ...(await payer.client.refreshSpending()), maxPerPaymentUsd };
+  const { remainingUsd, maxPerTransactionUsd, periodResetsAt } = await readFunds(payer.spender);
+  return { remainingUsd, maxPerPaymentUsd, keyMaxPerPaymentUsd: maxPerTransactionUsd, periodResetsAt };
+}

@@ -1,0 +1,86 @@
+import { readFileSync } from "node:fs";
+import type { Hex } from "viem";
+import { type PrivateKeyAccount, privateKeyToAccount } from "viem/accounts";
+import type { NetworkView } from "@/lib/features/instance/views";
+import { callGateway } from "@/lib/sdk/call-gateway";
+import { readUrl } from "./arguments";
+import { usageError } from "./failure";
+import { fileError } from "./files";
+
+export type GatewayFlag = { gateway?: string };
+
+/** The gateway that the user named. Only such a one is trusted to say what a token is worth. */
+export function namedGateway({ gateway }: GatewayFlag): string | undefined {
+  const url = gateway || process.env.METERLOCK_URL;
+  return url ? new URL(readUrl(url, "a gateway's URL")).origin : undefined;
+}
+
+export function gatewayUrl(flags: GatewayFlag): string {
+  return namedGateway(flags) ?? "http://localhost:3000";
+}
+
+/** From the variable, or from the file that the variable with `_FILE` added names. */
+export function readSecret(name: string): string | undefined {
+  const file = process.env[`${name}_FILE`];
+  let secret = process.env[name];
+  try {
+    if (!secret && file) secret = readFileSync(file, "utf8");
+  } catch (error) {
+    throw fileError("read", `the file that ${name}_FILE names`, error);
+  }
+  secret = secret?.trim();
+  // An error about a bad header would quote it.
+  if (secret && /[^!-~]/.test(secret)) throw usageError(`${name} must be one word of printable ASCII.`);
+  return secret || undefined;
+}
+
+export function readAccount(): PrivateKeyAccount | undefined {
+  for (const name of ["METERLOCK_PRIVATE_KEY", "PRIVATE_KEY"]) {
+    const key = readSecret(name);
+    try {
+      if (key) return privateKeyToAccount(`0x${key.replace(/^0x/, "")}` as Hex);
+    } catch {
+      throw usageError(`${name} is not a private key: expected 64 hex digits.`);
+    }
+  }
+  return undefined;
+}
+
+export function requireAccount(): PrivateKeyAccount {
+  const account = readAccount();
+  if (account) return account;
+  throw usageError("Put a wallet's private key in PRIVATE_KEY, or its file's path in PRIVATE_KEY_FILE.");
+}
+
+/** `base=https://…,eip155:1=https://…`. They can hold a provider's key, so they are a secret too. */
+export function readRpcUrls(): Record<string, string> {
+  const entries = (readSecret("METERLOCK_RPC_URLS")?.split(",") ?? []).map((entry) => {
+    const [, network, url] = /^([^=]+)=(https?:\/\/.+)$/.exec(entry) ?? [];
+    if (!network || !url) throw usageError("Write METERLOCK_RPC_URLS like base=https://…,polygon=https://….");
+    return [network, url] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+export async function readNetworks(gateway: string): Promise<NetworkView[]> {
+  const { networks } = await callGateway<{ networks: NetworkView[] }>(gateway, "/v1/networks");
+  const own = readRpcUrls();
+  return networks.map((network) => ({
+    ...network,
+    rpcUrl: own[network.id] ?? own[network.name] ?? network.rpcUrl,
+  }));
+}
+
+/** Without a name, the gateway's first. */
+export function findNetwork(networks: NetworkView[], name?: string): NetworkView {
+  const found = networks.find((network) => !name || [network.id, network.name].includes(name.toLowerCase()));
+  if (found) return found;
+  throw usageError(
+    `The gateway has no network "${name}". It has ${networks.map((network) => network.name).join(", ")}.`,
+  );
+}
+
+export function requireRpcUrl({ rpcUrl, name }: NetworkView): string {
+  if (rpcUrl) return rpcUrl;
+  throw usageError(`The gateway publishes no node for ${name}. Set METERLOCK_RPC_URLS=${name}=https://….`);
+}
