@@ -101,6 +101,8 @@ function standInsFor(
       return response;
     },
     flushHeaders: head,
+    // Older middleware calls this for as long as the real headers are unsent.
+    _implicitHeader: head,
     writeEarlyHints: (_hints: unknown, done?: () => void) => done?.(),
     addTrailers: (given: unknown) => pairsOf(given).forEach(([name, value]) => trailers.set(name, value)),
     write: (...given: unknown[]) => (head(), body.write(given)),
