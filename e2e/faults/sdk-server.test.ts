@@ -45,7 +45,7 @@ async function expectUncharged(shop) {
 }
 
 describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
-  test("one payment sent 50 times at once, in two spellings, runs the handler once", async () => {
+  test("one payment sent 50 times at once, in two spellings, runs the handler once", async ({ expect }) => {
     const { shop, payment } = await openShop(framework);
     const { authorization, signature } = payment;
     const respelt = {
@@ -69,7 +69,9 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect((await send(shop.url, { headers: payment.headers })).status).toBe(402);
   });
 
-  test("an error status, a throw or a body that breaks charges nothing, and the payment stays good", async () => {
+  test("an error status, a throw or a body that breaks charges nothing, and the payment stays good", async ({
+    expect,
+  }) => {
     const turns = [
       () => ({ status: 404 }),
       () => Promise.reject(new Error("Failed")),
@@ -95,7 +97,7 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect((await buy()).text).toBe("the goods");
   });
 
-  test("a buyer who empties their wallet meanwhile gets none of the answer", async () => {
+  test("a buyer who empties their wallet meanwhile gets none of the answer", async ({ expect }) => {
     const { payer, buy } = await openShop(framework, {}, async () => {
       await stack.base.emptyWallet(payer);
       return { headers: { "x-secret": "the goods", "set-cookie": "the=goods" } };
@@ -107,7 +109,7 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect(JSON.stringify(headers) + text).not.toContain("goods");
   });
 
-  test("a buyer who hangs up during settlement gets the held answer on coming back", async () => {
+  test("a buyer who hangs up during settlement gets the held answer on coming back", async ({ expect }) => {
     const relay = await startRelay(facilitators.ours);
     const { shop, buy } = await openShop(framework, { facilitator: relay.url });
     const buyer = new AbortController();
@@ -118,7 +120,9 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect([shop.visits.length, await earned(shop)]).toEqual([1, 10_000n]);
   });
 
-  test('with settle: "before" the handler runs once paid, and is paid even if it throws', async () => {
+  test('with settle: "before" the handler runs once paid, and is paid even if it throws', async ({
+    expect,
+  }) => {
     let seen;
     const { shop, buy } = await openShop(framework, { settle: "before" }, async () => {
       seen = await earned(shop);
@@ -131,7 +135,7 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect((await buy()).status).toBe(402);
   });
 
-  test("an unreadable payment is a 400 that names the fault", async () => {
+  test("an unreadable payment is a 400 that names the fault", async ({ expect }) => {
     const { shop, payment } = await openShop(framework);
     const hollow = encodeHeader({ ...payment.body.paymentPayload, payload: { signature: "0x" } });
 
@@ -151,7 +155,7 @@ describe.concurrent("a handler that writes to Node's response", () => {
     async (options) =>
       express().get("/paid", ...before, protect(options), ...after, handler);
 
-  test("sends no byte before settlement, and is made to wait", async () => {
+  test("sends no byte before settlement, and is made to wait", async ({ expect }) => {
     const [settled, answer] = [gate(), gate()];
     const relay = await startRelay(facilitators.ours);
     relay.afterSettle = () => (settled.open(), answer.opened);
@@ -182,18 +186,21 @@ describe.concurrent("a handler that writes to Node's response", () => {
     expect(body.length).toBe(40 * 1024 * 1024);
   });
 
-  test.each(["before", "after"])("works with compression mounted %s the paywall", async (place) => {
-    const lines = Array.from({ length: 400 }, (_, i) => `${i} `.repeat(2000));
-    const handler = (_, response) => pipeline(Readable.from(lines), response.type("text"));
-    const { buy, payment } = await openShop(
-      place === "before" ? mounting(handler, [compression()]) : mounting(handler, [], [compression()]),
-    );
+  test.for(["before", "after"])(
+    "works with compression mounted %s the paywall",
+    async (place, { expect }) => {
+      const lines = Array.from({ length: 400 }, (_, i) => `${i} `.repeat(2000));
+      const handler = (_, response) => pipeline(Readable.from(lines), response.type("text"));
+      const { buy, payment } = await openShop(
+        place === "before" ? mounting(handler, [compression()]) : mounting(handler, [], [compression()]),
+      );
 
-    const { headers, body } = await buy({ headers: { ...payment.headers, "accept-encoding": "gzip" } });
+      const { headers, body } = await buy({ headers: { ...payment.headers, "accept-encoding": "gzip" } });
 
-    expect(headers).toHaveProperty("payment-response");
-    expect(gunzipSync(body).toString() === lines.join("")).toBe(true);
-  });
+      expect(headers).toHaveProperty("payment-response");
+      expect(gunzipSync(body).toString() === lines.join("")).toBe(true);
+    },
+  );
 });
 
 // One at a time, as the reference facilitator cannot send two transactions at once.

@@ -44,6 +44,7 @@ const payFor = async (shop, payer?) =>
 function officialClient(wallet, chain = stack.base) {
   const signer = toClientEvmSigner(wallet, chain.client);
   return new x402Client()
+    .setSpendControls({ allowedAssets: true })
     .register(chain.network.id, new ExactEvmScheme(signer))
     .register(chain.network.id, new UptoEvmScheme(signer));
 }
@@ -56,10 +57,10 @@ async function newBuyer() {
 const UPTO = { scheme: "upto", price: "0.10", usdPerUnit: "0.0001", usdPerOutputUnit: "0.001" };
 
 describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
-  test.concurrent.each([
+  test.concurrent.for([
     ["EIP-3009", {}],
     ["Permit2", { assetTransferMethod: "permit2" }],
-  ])("the official v2 client pays over %s", async (_, options) => {
+  ])("the official v2 client pays over %s", async ([, options], { expect }) => {
     const shop = await openShop(framework, options, ({ body }) => ({
       status: 201,
       body,
@@ -80,7 +81,7 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect(await earned(shop)).toBe(10_000n);
   });
 
-  test.concurrent("the official v1 client pays", async () => {
+  test.concurrent("the official v1 client pays", async ({ expect }) => {
     const [shop, account] = await Promise.all([openShop(framework), stack.base.newPayer()]);
     const wallet = createWalletClient({
       account,
@@ -97,46 +98,49 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect(await earned(shop)).toBe(10_000n);
   });
 
-  test.concurrent("upto charges what the handler reports, in each of the ways that it can", async () => {
-    const ways = {
-      call: ({ x402 }) => x402.reportUsage({ input: 10, output: 2 }),
-      units: () => ({ headers: { "x-meterlock-usage": "7" } }),
-      override: () => ({ headers: { "settlement-overrides": '{"amount":"40%"}' } }),
-      tokens: () => ({ body: JSON.stringify({ usage: { prompt_tokens: 20, completion_tokens: 3 } }) }),
-      late: ({ x402 }) => ({
-        body: (async function* () {
-          yield "the ";
-          await sleep(400);
-          yield "goods";
-          x402.reportUsage({ usd: "0.0123" });
-        })(),
-      }),
-      nothing: ({ x402 }) => x402.reportUsage(0),
-      silent: () => ({}),
-    };
-    const shop = await openShop(framework, UPTO, (visit) => ways[visit.body](visit));
+  test.concurrent(
+    "upto charges what the handler reports, in each of the ways that it can",
+    async ({ expect }) => {
+      const ways = {
+        call: ({ x402 }) => x402.reportUsage({ input: 10, output: 2 }),
+        units: () => ({ headers: { "x-meterlock-usage": "7" } }),
+        override: () => ({ headers: { "settlement-overrides": '{"amount":"40%"}' } }),
+        tokens: () => ({ body: JSON.stringify({ usage: { prompt_tokens: 20, completion_tokens: 3 } }) }),
+        late: ({ x402 }) => ({
+          body: (async function* () {
+            yield "the ";
+            await sleep(400);
+            yield "goods";
+            x402.reportUsage({ usd: "0.0123" });
+          })(),
+        }),
+        nothing: ({ x402 }) => x402.reportUsage(0),
+        silent: () => ({}),
+      };
+      const shop = await openShop(framework, UPTO, (visit) => ways[visit.body](visit));
 
-    const responses = await Promise.all(
-      Object.keys(ways).map(async (body) => (await newBuyer()).pay(shop.url, { method: "POST", body })),
-    );
+      const responses = await Promise.all(
+        Object.keys(ways).map(async (body) => (await newBuyer()).pay(shop.url, { method: "POST", body })),
+      );
 
-    expect(responses.map((response) => receiptOf(response).amount)).toEqual([
-      "3000",
-      "700",
-      "40000",
-      "5000",
-      "12300",
-      "0",
-      "100000",
-    ]);
-    expect(responses[1].headers.has("x-meterlock-usage")).toBe(false);
-    expect(await responses[4].text()).toBe("the goods");
-    expect(await earned(shop)).toBe(161_000n);
-  });
+      expect(responses.map((response) => receiptOf(response).amount)).toEqual([
+        "3000",
+        "700",
+        "40000",
+        "5000",
+        "12300",
+        "0",
+        "100000",
+      ]);
+      expect(responses[1].headers.has("x-meterlock-usage")).toBe(false);
+      expect(await responses[4].text()).toBe("the goods");
+      expect(await earned(shop)).toBe(161_000n);
+    },
+  );
 
-  test.concurrent.each(["reads to the end", "hangs up", "gets a broken answer"])(
+  test.concurrent.for(["reads to the end", "hangs up", "gets a broken answer"])(
     "a live upto stream whose buyer %s",
-    async (ending) => {
+    async (ending, { expect }) => {
       const more = gate();
       const shop = await openShop(framework, { ...UPTO, streamBeforeSettling: true }, () => ({
         body: (async function* () {
@@ -176,7 +180,7 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
 
   test.concurrent(
     "a subscriber pays once and then signs in, at another server too, until the calls are used",
-    async () => {
+    async ({ expect }) => {
       const options = { serviceKey, subscription: { plan: `three-${framework}`, calls: 3 } };
       const shop = await openShop(framework, options, ({ body }) => ({
         status: body === "fail" ? 500 : 200,
@@ -200,7 +204,7 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
 
   test.concurrent(
     "a retry under one payment id gets the same answer for nothing, and another request gets 409",
-    async () => {
+    async ({ expect }) => {
       const shop = await openShop(framework, {}, ({ body }) => ({
         body: `${body.length} bytes, visit ${shop.visits.length}`,
       }));
@@ -232,9 +236,9 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     },
   );
 
-  test.each(["memory", "gateway"])(
+  test.for(["memory", "gateway"])(
     "with a free limit of 5 counted in %s, 50 parallel calls get 5",
-    async (mode) => {
+    async (mode, { expect }) => {
       const counting = mode === "gateway" && { gateway: stack.url, serviceKey, name: framework };
       const tier = freeTier({ perBuyerLimit: 5, ...counting });
       const shop = await openShop(framework, { plugins: [tier] }, ({ body }) => ({
@@ -267,7 +271,7 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
 });
 
 describe.concurrent("plugins and plans", () => {
-  test("a wallet's first payments, sent at once, buy one pass", async () => {
+  test("a wallet's first payments, sent at once, buy one pass", async ({ expect }) => {
     const shop = await openShop("express", { serviceKey, subscription: { plan: "hour", seconds: 3600 } });
     const wallet = await stack.base.newPayer();
     const payments = await times(8, () => payFor(shop, wallet));
@@ -279,7 +283,9 @@ describe.concurrent("plugins and plans", () => {
     expect(await earned(shop)).toBe(10_000n);
   });
 
-  test("a store that is down charges nobody, and one that fails after a payment loses no pass", async () => {
+  test("a store that is down charges nobody, and one that fails after a payment loses no pass", async ({
+    expect,
+  }) => {
     const [passes, down] = [new Set(), new Set(["use", "grant"])];
     const unlessDown =
       (name, act) =>
@@ -306,7 +312,9 @@ describe.concurrent("plugins and plans", () => {
     expect(await earned(shop)).toBe(10_000n);
   });
 
-  test("the official extension verifies signed offers and receipts, beside a plugin that throws", async () => {
+  test("the official extension verifies signed offers and receipts, beside a plugin that throws", async ({
+    expect,
+  }) => {
     const fail = () => Promise.reject(new Error("Broken"));
     const broken = { name: "broken", beforePaymentCheck: fail, enrich402Response: fail, afterSettled: fail };
     const signing = signedOffers({ privateKey: generatePrivateKey() });
@@ -326,7 +334,9 @@ describe.concurrent("plugins and plans", () => {
     expect(shop.errors).toHaveLength(5);
   });
 
-  test("an upto payment that cost nothing, or is too large to price, is not a way to free answers", async () => {
+  test("an upto payment that cost nothing, or is too large to price, is not a way to free answers", async ({
+    expect,
+  }) => {
     const shop = await openShop("express", { ...UPTO, maxBufferBytes: 1000 }, ({ body, x402 }) => {
       x402.reportUsage(0);
       return {
@@ -365,7 +375,7 @@ describe.concurrent("the bridge", () => {
     return { shop, offer, terms, wallet: await stack.fuji.newPayer() };
   }
 
-  test.each([2, 1])("a v%i buyer pays on another chain", async (version) => {
+  test.for([2, 1])("a v%i buyer pays on another chain", async (version, { expect }) => {
     const { shop, terms, wallet } = await openBridgedShop();
 
     const { status } =
@@ -380,7 +390,7 @@ describe.concurrent("the bridge", () => {
     ]);
   });
 
-  test("a proof from /bridge/settle buys its URL once", async () => {
+  test("a proof from /bridge/settle buys its URL once", async ({ expect }) => {
     const { shop, offer, terms, wallet } = await openBridgedShop();
     const sourcePayment = (await signPayment(wallet, terms)).body.paymentPayload;
     const json = { sourcePayment, targetAccept: offer.accepts[0], resource: shop.url };
@@ -394,7 +404,9 @@ describe.concurrent("the bridge", () => {
     expect(await earned(shop)).toBe(50_000n);
   });
 
-  test("a preferred network is the only one offered, and a made-up entry pays for nothing", async () => {
+  test("a preferred network is the only one offered, and a made-up entry pays for nothing", async ({
+    expect,
+  }) => {
     const { shop, terms, wallet } = await openBridgedShop();
     const { accepts } = await offerOf(shop, { "x-preferred-network": "avalanche-fuji" });
     const { headers } = await signPayment(wallet, { ...terms, payTo: wallet.address });
