@@ -12,6 +12,7 @@ import { dollars } from "@/components/ui/money";
 import { exactTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
 import { Timeline, type Step } from "@/components/ui/timeline";
+import { TransactionHash } from "@/components/ui/transaction-hash";
 import { useUrlState } from "@/components/ui/use-url-state";
 import type { StepView, TimelineView } from "@/lib/features/activity/views";
 import { ActivityStatusBadge, KINDS } from "./activity-status";
@@ -82,7 +83,7 @@ function Details({
           [kind === "earned" ? "Sold by" : "From"]: source,
           [kind === "earned" ? "Buyer" : "Paid to"]: counterparty && <Address value={counterparty} />,
           Network: network && <NetworkName network={network} />,
-          Transaction: transaction && <Address value={transaction} what="transaction hash" />,
+          Transaction: transaction && <TransactionHash value={transaction} />,
           Link: <CopyButton text={`${origin}/dashboard/activity?id=${id}`} what="link to this timeline" />,
         }}
       />

@@ -6,8 +6,8 @@ import { ACCOUNT_QUERIES, LIVE_MS } from "./use-resource";
 
 export type CursorPages<Row> = { query: UseQueryResult<Page<Row>>; paging: Paging };
 
-/** One live page of a list. A new path, such as a changed filter, starts again at the first page. */
-export function useCursorPages<Row>(list: List): CursorPages<Row> {
+/** One page of a list. A new path, such as a changed filter, starts again at the first page. */
+export function useCursorPages<Row>(list: List, { live = true } = {}): CursorPages<Row> {
   const [trail, setTrail] = useState({ path: list.path, cursors: [] as string[] });
   const cursors = trail.path === list.path ? trail.cursors : [];
   const cursor = cursors.at(-1);
@@ -15,7 +15,7 @@ export function useCursorPages<Row>(list: List): CursorPages<Row> {
     queryKey: [ACCOUNT_QUERIES, list.path, "page", cursor],
     queryFn: () => fetchPage<Row>(list, PAGE_SIZE, cursor),
     placeholderData: keepPreviousData,
-    refetchInterval: LIVE_MS,
+    refetchInterval: live && LIVE_MS,
   });
 
   function goTo(next: string[]): void {

@@ -19,10 +19,12 @@ import { Tabs } from "@/components/ui/tabs";
 import type { ApiStatsView, ApiView } from "@/lib/features/paywall/views";
 import { BuyersTab } from "./buyers-tab";
 import { exampleCall } from "./example-call";
+import { FreeTierTab } from "./free-tier-tab";
 import { LogsTab } from "./logs-tab";
 import { PaymentsTab } from "./payments-tab";
 import { PricingTab } from "./pricing-tab";
 import { SettingsTab } from "./settings-tab";
+import { SubscribersTab } from "./subscribers-tab";
 import { TryTab } from "./try-tab";
 import { apiPath } from "./use-apis";
 
@@ -77,9 +79,11 @@ function ApiDetails({ api }: { api: ApiView }): ReactNode {
         tabs={[
           { value: "payments", label: "Payments", content: <PaymentsTab api={api} /> },
           { value: "pricing", label: "Pricing", content: <PricingTab api={api} /> },
+          { value: "free-tier", label: "Free tier", content: <FreeTierTab api={api} /> },
           { value: "try", label: "Try it", content: <TryTab api={api} /> },
           { value: "logs", label: "Logs", content: <LogsTab api={api} /> },
           { value: "buyers", label: "Buyers", content: <BuyersTab api={api} /> },
+          { value: "subscribers", label: "Subscribers", content: <SubscribersTab api={api} /> },
           { value: "settings", label: "Settings", content: <SettingsTab api={api} /> },
         ]}
       />

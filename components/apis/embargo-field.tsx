@@ -17,7 +17,7 @@ export function EmbargoField(binding: Binding<string>): ReactNode {
           ? `Answers are sold sealed, and open ${exactTime(time)}.`
           : "A date and a time with its zone. Until then, buyers get the answer sealed."
       }
-      className="order-2 col-span-full md:mb-2 md:max-w-md [&_label]:not-sr-only!"
+      className="order-2 col-span-full md:max-w-md xl:mb-2 [&_label]:not-sr-only!"
       {...binding}
     />
   );

@@ -5,6 +5,8 @@ import { MoneyField } from "@/components/ui/money-field";
 import { SelectField } from "@/components/ui/select-field";
 import { TextField } from "@/components/ui/text-field";
 import type { FieldErrors } from "@/components/ui/use-form";
+import { WAYS, type Way } from "./charging";
+import { ChargingFields } from "./charging-fields";
 import { EmbargoField } from "./embargo-field";
 import { endpointDraft, type EndpointDraft } from "./endpoint-draft";
 
@@ -12,6 +14,8 @@ const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "AN
   value,
   label: value,
 }));
+
+const WAY_OPTIONS = (Object.keys(WAYS) as Way[]).map((value) => ({ value, label: WAYS[value] }));
 
 const SETTLE_OPTIONS = [
   { value: "", label: "Default" },
@@ -31,13 +35,13 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
   }
 
   return (
-    <div className="flex flex-col gap-4 md:gap-2.5">
+    <div className="flex flex-col gap-4 xl:gap-2.5">
       {value.map((route, index) => (
         <fieldset
           key={route.key}
           aria-label={`Route ${index + 1}`}
           // On wide screens the first row's labels head the columns.
-          className="group grid grid-cols-[6.5rem_1fr_auto] items-start gap-2.5 border-b pb-4 md:grid-cols-[6.5rem_1fr_7.5rem_1fr_6.5rem_auto] md:border-0 md:pb-0 md:not-first:[&_label]:sr-only"
+          className="group grid grid-cols-[6.5rem_1fr_auto] items-start gap-2.5 border-b pb-4 xl:grid-cols-[6.5rem_1fr_7rem_10.5rem_1fr_6.5rem_auto] xl:border-0 xl:pb-0 xl:not-first:[&_label]:sr-only"
         >
           <SelectField
             label="Method"
@@ -53,7 +57,7 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
             value={route.path}
             onChange={(path) => edit(index, { path })}
             error={errors[`endpoints.${index}.path`]}
-            className="max-md:col-span-2"
+            className="max-xl:col-span-2"
           />
           <MoneyField
             label="Price"
@@ -61,21 +65,31 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
             onChange={(usdPrice) => edit(index, { usdPrice })}
             error={errors[`endpoints.${index}.usdPrice`]}
           />
+          <SelectField
+            label="Way of charging"
+            options={WAY_OPTIONS}
+            value={route.charging.way}
+            onChange={(way) => edit(index, { charging: { ...route.charging, way } })}
+            error={errors[`endpoints.${index}.assetTransferMethod`]}
+            className="max-xl:col-span-2"
+          />
           <TextField
             label="Description"
             placeholder="Optional"
             value={route.description}
             onChange={(description) => edit(index, { description })}
             error={errors[`endpoints.${index}.description`]}
-            className="max-md:order-1 max-md:col-span-3"
+            className="max-xl:order-1 max-xl:col-span-3"
           />
           <SelectField
             label="Charge"
             options={SETTLE_OPTIONS}
             value={route.settle ?? ""}
             onChange={(settle) => edit(index, { settle: settle || undefined })}
+            error={errors[`endpoints.${index}.settle`]}
+            className="max-xl:col-span-2"
           />
-          <div className="mt-6 flex md:not-group-first:mt-0">
+          <div className="mt-6 flex xl:not-group-first:mt-0">
             <IconButton
               icon={Hourglass}
               label={`Embargo route ${index + 1}`}
@@ -90,6 +104,11 @@ export function EndpointsEditor({ value, onChange, errors }: EndpointsEditorProp
               onClick={() => onChange(value.filter((other) => other !== route))}
             />
           </div>
+          <ChargingFields
+            value={route.charging}
+            onChange={(charging) => edit(index, { charging })}
+            errorAt={(path) => errors[`endpoints.${index}.${path}`]}
+          />
           {route.embargoUntil !== undefined && (
             <EmbargoField
               value={route.embargoUntil}

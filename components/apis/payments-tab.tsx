@@ -6,7 +6,6 @@ import { Address } from "@/components/ui/address";
 import { ButtonLink } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { ExportButton } from "@/components/ui/export-button";
-import { Money } from "@/components/ui/money";
 import { PagedTable } from "@/components/ui/paged-table";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { SelectField, type Option } from "@/components/ui/select-field";
@@ -15,6 +14,7 @@ import type { Column } from "@/components/ui/table";
 import { useUrlChoice } from "@/components/ui/use-url-state";
 import type { PaymentView } from "@/lib/features/facilitator/views";
 import type { ApiView } from "@/lib/features/paywall/views";
+import { PaymentAmount } from "./payment-amount";
 import { PaymentDialog } from "./payment-dialog";
 import { PAYMENT_STATUSES, PaymentStatusBadge } from "./payment-status";
 import { apiPath } from "./use-apis";
@@ -25,7 +25,7 @@ const FILTERS: [Option, ...Option[]] = [
 ];
 
 const COLUMNS: Column<PaymentView>[] = [
-  { header: "Amount", cell: ({ amountUsd }) => <Money usd={amountUsd} /> },
+  { header: "Amount", cell: (payment) => <PaymentAmount payment={payment} /> },
   { header: "Status", cell: ({ status }) => <PaymentStatusBadge status={status} /> },
   { header: "Route", fill: true, cell: ({ resource }) => <code className="text-xs">{resource}</code> },
   { header: "Buyer", wideOnly: true, cell: ({ payer }) => <Address value={payer} /> },

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { request } from "@/components/api/request";
 import { Card } from "@/components/ui/card";
+import { CodeLine } from "@/components/ui/code-line";
 import { Form } from "@/components/ui/form";
 import { SelectField } from "@/components/ui/select-field";
 import { SwitchField } from "@/components/ui/switch-field";
@@ -29,6 +30,7 @@ export function SettingsTab({ api }: { api: ApiView }): ReactNode {
       ...listingBody(api),
       settle: api.settle,
       listed: api.listed,
+      signOffers: api.signOffers,
       timeoutSeconds: String(api.timeoutSeconds),
     },
     check: (values) => ({
@@ -65,9 +67,15 @@ export function SettingsTab({ api }: { api: ApiView }): ReactNode {
           </div>
           <SwitchField
             label="Show in discovery"
-            hint="Lets buyers find this API in the facilitator’s public list."
+            hint="Lets buyers find this API in the catalogue and the facilitator’s public list."
             {...form.field("listed")}
           />
+          <SwitchField
+            label="Sign offers and receipts"
+            hint="Buyers can then prove what you asked and that they paid. The signing key holds no money."
+            {...form.field("signOffers")}
+          />
+          {api.offerSigner && <CodeLine label="Signer’s address, to publish" text={api.offerSigner} />}
         </Form>
       </Card>
       <SecretHeaders api={api} />

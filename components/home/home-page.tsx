@@ -1,6 +1,7 @@
 "use client";
 
 import { ArrowRight } from "lucide-react";
+import Link from "next/link";
 import type { ReactNode } from "react";
 import { useInstanceQuery } from "@/components/api/instance";
 import { PublicFrame } from "@/components/shell/public-frame";
@@ -38,6 +39,17 @@ export function HomePage(): ReactNode {
               Get a key
             </ButtonLink>
           </div>
+          <p className="mt-5 text-muted">
+            Or browse the{" "}
+            <Link href="/catalog" className="link">
+              catalogue
+            </Link>{" "}
+            and the{" "}
+            <Link href="/reference" className="link">
+              API reference
+            </Link>
+            .
+          </p>
         </div>
         <div className="flex flex-col gap-3 lg:min-h-112">
           <Loaded query={instance}>

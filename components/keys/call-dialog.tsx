@@ -5,6 +5,7 @@ import { Dialog } from "@/components/ui/dialog";
 import { dollars } from "@/components/ui/money";
 import { exactTime } from "@/components/ui/relative-time";
 import { Timeline, type Step } from "@/components/ui/timeline";
+import { TransactionHash } from "@/components/ui/transaction-hash";
 import type { CallView } from "@/lib/features/metered/views";
 
 function signed({ amountUsd, swapFeeUsd, payTo, network }: CallView): Step {
@@ -38,7 +39,7 @@ function settled({ payment, transaction }: CallView): Step {
   return {
     title: "Settled on chain",
     state: "done",
-    detail: transaction && <Address value={transaction} what="transaction hash" />,
+    detail: transaction && <TransactionHash value={transaction} />,
   };
 }
 

@@ -3,6 +3,7 @@ import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { SkeletonRows } from "@/components/ui/skeleton";
 import { AnswerView } from "./answer-view";
+import { Answered } from "./answered";
 import { Offered } from "./offered";
 import { PaymentSteps } from "./payment-steps";
 import { Terms } from "./terms";
@@ -25,7 +26,21 @@ export function Checkout({
     case "unreachable":
       return <Notice tone="danger">{state.error.message}</Notice>;
     case "offered":
-      return <Offered quote={state.quote} problem={state.problem} onPay={purchase.pay} />;
+      return (
+        <Offered
+          quote={state.quote}
+          problem={state.problem}
+          onPay={purchase.pay}
+          onSignIn={purchase.signIn}
+        />
+      );
+    case "signing-in":
+      return (
+        <>
+          <Notice>Sign the message in your wallet. It shows who you are, and moves no money.</Notice>
+          <Button onClick={() => purchase.cancel(state.quote)}>Cancel</Button>
+        </>
+      );
     case "switching":
     case "signing":
       return (
@@ -51,23 +66,7 @@ export function Checkout({
           <AnswerView answer={state.answer} path={state.payment.quote.call.path} showHeaders={showHeaders} />
         </>
       );
-    case "answered": {
-      const { status, receipt } = state.answer;
-      return (
-        <>
-          {receipt && status < 400 && (
-            <Notice tone="success">Paid. A payment buys one answer, so download it to keep it.</Notice>
-          )}
-          {receipt && status >= 400 && (
-            <Notice tone="warning">
-              The API answered with an error. This route takes payment before it runs, so you were charged.
-            </Notice>
-          )}
-          {!receipt && <Notice>No payment was taken for this answer.</Notice>}
-          <AnswerView answer={state.answer} path={state.call.path} showHeaders={showHeaders} />
-          {receipt && state.quote && <Terms quote={state.quote} receipt={receipt} />}
-        </>
-      );
-    }
+    case "answered":
+      return <Answered state={state} showHeaders={showHeaders} />;
   }
 }

@@ -14,6 +14,8 @@ const REASONS: Record<string, string> = {
   invalid_exact_evm_payload_signature:
     "The signature does not belong to the paying account. You were not charged.",
   insufficient_funds: "The account did not hold enough when the payment arrived. You were not charged.",
+  permit2_allowance_required:
+    "Permit2 could not move your token when the payment arrived. You were not charged. Try again to approve it.",
   no_liquidity:
     "No solver can pay the seller for that token right now. You were not charged. Try later, or pay with another token.",
   stale_quote:

@@ -2,21 +2,29 @@ import { useState, type ReactNode } from "react";
 import type { Address } from "viem";
 import { useConnection } from "wagmi";
 import { useInstance } from "@/components/api/instance";
+import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { SelectField } from "@/components/ui/select-field";
 import { assetKey, assetName } from "@/components/wallet/assets";
 import { SpendFromWallet } from "@/components/wallet/spend-from-wallet";
-import { costOf, directQuote, type Quote } from "./quote";
+import { chargesByUse, costOf, directQuote, subscriptionOf, type Quote } from "./quote";
 import { Terms } from "./terms";
 import { useOtherWays } from "./use-other-ways";
 
-type OfferedProps = { quote: Quote; problem?: string; onPay: (quote: Quote, payer: Address) => void };
+type OfferedProps = {
+  quote: Quote;
+  problem?: string;
+  onPay: (quote: Quote, payer: Address) => void;
+  onSignIn: (quote: Quote, wallet: Address) => void;
+};
 
 /** The terms and the button that pays. A wallet without the asked token is offered what it does hold. */
-export function Offered({ quote, problem, onPay }: OfferedProps): ReactNode {
+export function Offered({ quote, problem, onPay, onSignIn }: OfferedProps): ReactNode {
   const direct = directQuote(quote, useInstance().networks);
-  const { funded, problems } = useOtherWays(direct, useConnection().address);
+  const { address } = useConnection();
+  const { funded, problems } = useOtherWays(direct, address);
   const [choice, setChoice] = useState(quote.delivery && assetKey(quote));
+  const subscribes = subscriptionOf(direct) !== undefined;
   const ways = [...funded, direct];
   const way =
     (funded.length > 0 && ways.find((other) => assetKey(other) === choice)) || (funded[0] ?? direct);
@@ -48,9 +56,15 @@ export function Offered({ quote, problem, onPay }: OfferedProps): ReactNode {
         network={way.network}
         token={way.token}
         amount={BigInt(way.amount)}
-        label={`Pay ${costOf(way)}`}
+        label={`${subscribes ? "Subscribe for" : chargesByUse(way) ? "Pay up to" : "Pay"} ${costOf(way)}`}
         onSpend={(payer) => onPay(way, payer)}
       />
+      {subscribes && address && (
+        <Button onClick={() => onSignIn(direct, address)}>Already subscribed? Sign in</Button>
+      )}
+      {subscribes && !address && (
+        <p className="text-xs text-muted">Already subscribed? Choose the wallet that paid, then sign in.</p>
+      )}
     </>
   );
 }

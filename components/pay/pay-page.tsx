@@ -10,7 +10,7 @@ import { WalletProvider } from "@/components/wallet/wallet-provider";
 import { AboutPaying } from "./about-paying";
 import { Checkout } from "./checkout";
 import type { PurchaseState } from "./purchase";
-import { priceOf, type Quote } from "./quote";
+import { chargesByUse, priceOf, type Quote } from "./quote";
 import { usePurchase } from "./use-purchase";
 
 /** The server answers a browser with this page at the paid URL itself, so the address bar says what is bought. */
@@ -32,8 +32,8 @@ function ForAddress(): ReactNode {
 }
 
 function quoteOf(state: PurchaseState): Quote | null {
-  if ("payment" in state) return state.payment.quote;
-  return "quote" in state ? state.quote : null;
+  if ("quote" in state) return state.quote;
+  return "payment" in state ? state.payment.quote : null;
 }
 
 function Buy({ path }: { path: string }): ReactNode {
@@ -57,6 +57,7 @@ function Buy({ path }: { path: string }): ReactNode {
       <Card>
         {quote && step !== "answered" && (
           <p className="py-1 text-center text-4xl font-semibold tracking-tight wrap-anywhere tabular-nums">
+            {chargesByUse(quote) && <span className="text-lg font-medium text-muted">Up to </span>}
             {priceOf(quote)}
           </p>
         )}

@@ -1,16 +1,22 @@
 import type { ReactNode } from "react";
 import { Timeline, type Step } from "@/components/ui/timeline";
-import type { Quote } from "./quote";
+import { mayNeedGas, paysOverPermit2, type Quote } from "./quote";
 
 const ORDER = ["switching", "signing", "presenting"] as const;
 
 type PaymentStepsProps = { quote: Quote; step: (typeof ORDER)[number]; wait?: string };
 
+function howToSign(quote: Quote): string {
+  if (!paysOverPermit2(quote)) return "Sign in your wallet. It allows this one transfer and no other.";
+  const approval = mayNeedGas(quote) ? "an approval, which takes gas," : "a permit";
+  return `Your wallet may ask twice: for ${approval} that lets Permit2 move this amount, then for this one transfer.`;
+}
+
 export function PaymentSteps({ quote, step, wait }: PaymentStepsProps): ReactNode {
   const at = ORDER.indexOf(step);
   const steps = [
     { title: `Use ${quote.network.label}`, detail: "Approve the network in your wallet." },
-    { title: "Sign the payment", detail: "Sign in your wallet. It allows this one transfer and no other." },
+    { title: "Sign the payment", detail: howToSign(quote) },
     {
       title: "Pay and fetch",
       detail: wait

@@ -18,11 +18,11 @@ export type PurchaseState =
   | { step: "idle" | "asking" }
   | { step: "unreachable"; error: Error }
   | { step: "offered"; quote: Quote; problem?: string }
-  | { step: "switching" | "signing"; quote: Quote }
+  | { step: "switching" | "signing" | "signing-in"; quote: Quote }
   | { step: "presenting"; payment: SignedPayment; wait?: string }
   | { step: "undecided"; payment: SignedPayment; problem: string; expired: boolean }
   | { step: "failed"; payment: SignedPayment; answer: Answer; charged: boolean | null }
-  | { step: "answered"; call: PaywallCall; quote: Quote | null; answer: Answer };
+  | { step: "answered"; call: PaywallCall; quote: Quote | null; answer: Answer; payment?: SignedPayment };
 
 /** One run of a step. After `signal` is aborted, `show` does nothing. */
 export type Attempt = {
@@ -55,7 +55,7 @@ export async function pay(attempt: Attempt, quote: Quote, payer: Address): Promi
     await whileAccountIs(config, payer, switchNetwork(config, quote.network));
     signal.throwIfAborted();
     show({ step: "signing", quote });
-    payment = await signPayment(config, quote, payer);
+    payment = await whileAccountIs(config, payer, signPayment(config, quote, payer, signal));
     signal.throwIfAborted();
   } catch (error) {
     return show({ step: "offered", quote, problem: describeWalletError(error as Error) });
@@ -81,7 +81,7 @@ export async function present(attempt: Attempt, payment: SignedPayment): Promise
     if (response.status < 400 || response.headers.has(RECEIPT_HEADER[2])) {
       saved.clear();
       return await readAnswer(response, (answer) =>
-        show({ step: "answered", call: quote.call, quote, answer }),
+        show({ step: "answered", call: quote.call, quote, answer, payment }),
       );
     }
     // An error is not charged for, but an earlier try of the same payment may have been.

@@ -1,9 +1,11 @@
 import { getAddress, type Address } from "viem";
 import { findAsset, worth, type Asset } from "@/components/wallet/assets";
 import type { NetworkView } from "@/lib/features/instance/views";
+import { SUBSCRIPTION, type Subscription } from "@/lib/protocol/gate/subscription";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import { decodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import type { Offer } from "@/lib/protocol/x402/offer";
+import { SPONSORED_APPROVAL } from "@/lib/protocol/x402/permit2";
 import type { RequirementsV2 } from "@/lib/protocol/x402/requirements";
 import { embargoOf, type PaywallCall } from "./paywall-call";
 
@@ -69,6 +71,28 @@ export function acceptedOf({ accepted, offer }: Quote): RequirementsV2 {
 
 export function paysByPermit(quote: Quote): boolean {
   return acceptedOf(quote).extra.signatureType === "permit";
+}
+
+/** Whether the amount is only the most that can be taken. */
+export function chargesByUse(quote: Quote): boolean {
+  return acceptedOf(quote).scheme === "upto";
+}
+
+export function paysOverPermit2(quote: Quote): boolean {
+  return chargesByUse(quote) || acceptedOf(quote).extra.assetTransferMethod === "permit2";
+}
+
+export function extensionOf<Info>({ offer }: Quote, name: string): Info | undefined {
+  return (offer.extensions as Record<string, { info: Info } | undefined> | undefined)?.[name]?.info;
+}
+
+/** Whether approving Permit2 takes a transaction, because the token has no permits. */
+export function mayNeedGas(quote: Quote): boolean {
+  return paysOverPermit2(quote) && !extensionOf(quote, SPONSORED_APPROVAL);
+}
+
+export function subscriptionOf(quote: Quote): Subscription | undefined {
+  return extensionOf<Subscription>(quote, SUBSCRIPTION);
 }
 
 export function deliveryOf(quote: Quote): Transfer {

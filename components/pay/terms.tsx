@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { describeSubscription } from "@/components/apis/charging";
 import { Address } from "@/components/ui/address";
 import { TestMoneyBadge } from "@/components/ui/badge";
 import { Facts } from "@/components/ui/facts";
@@ -9,22 +10,36 @@ import { isDollar, worthIn } from "@/components/wallet/assets";
 import { formatAmount, toUsd } from "@/lib/protocol/money";
 import type { BridgeInfo } from "@/lib/protocol/x402/bridge";
 import type { Receipt } from "@/lib/protocol/x402/payment";
-import { deliveryOf, paysByPermit, type Quote } from "./quote";
+import {
+  chargesByUse,
+  deliveryOf,
+  extensionOf,
+  mayNeedGas,
+  paysByPermit,
+  paysOverPermit2,
+  subscriptionOf,
+  type Quote,
+} from "./quote";
 
 function feesOf(quote: Quote): string {
-  const { delivery, amount, token, offer } = quote;
+  const { delivery, amount, token } = quote;
+  if (mayNeedGas(quote)) return "None, but approving Permit2 takes gas";
   if (!delivery) return "None, and no gas";
   if (isDollar(quote)) {
     const fee =
       toUsd(BigInt(amount), token.decimals) - toUsd(BigInt(delivery.amount), delivery.token.decimals);
     return `${dollars(fee)} for the swap, included. No gas`;
   }
-  const info = (offer.extensions as { bridge?: { info: BridgeInfo } } | undefined)?.bridge?.info;
+  const info = extensionOf<BridgeInfo>(quote, "bridge");
   const share = info ? `${formatAmount(BigInt(info.feeBps), 2)}% for the swap` : "The swap’s fee";
   return `${share}, included at a solver’s rate. No gas`;
 }
 
 function trustOf(quote: Quote): string | null {
+  if (chargesByUse(quote))
+    return "You sign for the most, and are charged for what the seller says the call used.";
+  if (paysOverPermit2(quote) && !quote.delivery)
+    return "You sign through Permit2, for this amount and this recipient only.";
   const signed = paysByPermit(quote)
     ? "You sign a permit for this amount. It names no recipient, so you trust this instance to pass it on."
     : "You sign a transfer to this instance’s bridge, and trust it to pass that on.";
@@ -35,6 +50,8 @@ function trustOf(quote: Quote): string | null {
 /** What a signature agrees to and, with a receipt, what was paid. */
 export function Terms({ quote, receipt }: { quote: Quote; receipt?: Receipt }): ReactNode {
   const { network, delivery, embargoUntil } = quote;
+  const subscription = subscriptionOf(quote);
+  const byUse = chargesByUse(quote);
   const trust = !receipt && trustOf(quote);
   return (
     <div role="group" aria-label={receipt ? "Receipt" : "Terms"} className="flex flex-col gap-4">
@@ -46,7 +63,13 @@ export function Terms({ quote, receipt }: { quote: Quote; receipt?: Receipt }): 
       )}
       <Facts
         facts={{
-          [receipt ? "Paid" : delivery ? "You pay" : "Price"]: worthIn(quote.amount, quote),
+          [receipt ? "Paid" : delivery ? "You pay" : byUse ? "At most" : "Price"]: worthIn(
+            byUse && receipt ? receipt.amount : quote.amount,
+            quote,
+          ),
+          "Signed for": byUse && receipt ? `Up to ${worthIn(quote.amount, quote)}` : null,
+          [receipt ? "Bought" : "Buys"]: subscription ? describeSubscription(subscription) : null,
+          Plan: subscription?.plan ?? null,
           Network: (
             <span className="inline-flex flex-wrap items-center justify-end gap-x-2">
               {network.label} {network.local && <TestMoneyBadge />}
@@ -58,7 +81,9 @@ export function Terms({ quote, receipt }: { quote: Quote; receipt?: Receipt }): 
             : null,
           Recipient: <Address value={deliveryOf(quote).payTo} what="recipient" />,
           Payer: receipt ? <Address value={receipt.payer} what="payer" /> : null,
-          Transaction: receipt ? <Address value={receipt.transaction} what="transaction hash" /> : null,
+          Transaction: receipt?.transaction ? (
+            <Address value={receipt.transaction} what="transaction hash" />
+          ) : null,
           Fees: feesOf(quote),
         }}
       />

@@ -6,6 +6,7 @@ import { tabSlot } from "@/components/wallet/tab-storage";
 import type { PaywallCall } from "./paywall-call";
 import { ask, pay, present, type Attempt, type PurchaseState } from "./purchase";
 import type { Quote } from "./quote";
+import { signIn } from "./sign-in";
 import type { SignedPayment } from "./sign-payment";
 
 export type Purchase = {
@@ -14,6 +15,7 @@ export type Purchase = {
   committed: boolean;
   ask: (call: PaywallCall) => void;
   pay: (quote: Quote, payer: Address) => void;
+  signIn: (quote: Quote, wallet: Address) => void;
   /** Stops waiting for the wallet. A signature that comes later is dropped unsent. */
   cancel: (quote: Quote) => void;
   presentAgain: (payment: SignedPayment) => void;
@@ -53,6 +55,7 @@ export function usePurchase(name: string, firstCall?: PaywallCall): Purchase {
       (state.step === "failed" && state.charged !== false),
     ask: (call) => void ask(begin(), call),
     pay: (quote, payer) => void pay(begin(), quote, payer),
+    signIn: (quote, wallet) => void signIn(begin(), quote, wallet),
     cancel: (quote) => begin().show({ step: "offered", quote }),
     presentAgain: (payment) => void present(begin(), payment),
     giveUp({ quote }) {

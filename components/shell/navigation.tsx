@@ -1,8 +1,10 @@
 import {
   ArrowLeftRight,
+  BookOpen,
   Bot,
   Dices,
   Gauge,
+  Gift,
   Hourglass,
   KeyRound,
   LayoutGrid,
@@ -10,6 +12,7 @@ import {
   Repeat,
   Settings,
   ShieldCheck,
+  Store,
   type LucideIcon,
 } from "lucide-react";
 import Link from "next/link";
@@ -26,7 +29,13 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
       { href: "/dashboard/activity", label: "Activity", icon: ArrowLeftRight },
     ],
   },
-  { title: "Sell", destinations: [{ href: "/dashboard/apis", label: "APIs", icon: Plug }] },
+  {
+    title: "Sell",
+    destinations: [
+      { href: "/dashboard/apis", label: "APIs", icon: Plug },
+      { href: "/dashboard/free-tiers", label: "Free tiers", icon: Gift },
+    ],
+  },
   {
     title: "Buy",
     destinations: [
@@ -34,6 +43,7 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
       { href: "/dashboard/limits", label: "Limits", icon: Gauge },
       { href: "/dashboard/agents", label: "Agents", icon: Bot },
       { href: "/dashboard/swaps", label: "Swaps", icon: Repeat },
+      { href: "/catalog", label: "Catalogue", icon: Store },
     ],
   },
   {
@@ -48,6 +58,7 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
     destinations: [
       { href: "/dashboard/settings", label: "Settings", icon: Settings },
       { href: "/dashboard/admin", label: "Admin", icon: ShieldCheck, adminOnly: true },
+      { href: "/reference", label: "API reference", icon: BookOpen },
     ],
   },
 ];

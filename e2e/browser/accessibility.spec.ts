@@ -74,3 +74,36 @@ test("a busy account's pages", async ({ page, api }) => {
   );
   for (const opener of ["Withdraw", "Open details", "Revoke key"]) await checkDialog(page, opener);
 });
+
+test("the catalogue, the reference and free tiers", async ({ page, api }) => {
+  const { url } = await listApi(api, {
+    name: LONG_NAME,
+    listed: true,
+    signOffers: true,
+    freeTier: { perBuyerLimit: 5, resetPeriod: "daily", globalCap: 1000 },
+    endpoints: [
+      { method: "GET", path: "/weather", usdPrice: "0.01", description: "Today’s weather" },
+      { method: "GET", path: "/ask/:topic", usdPrice: "0.05", scheme: "upto", usdPerUnit: "0.00001" },
+      {
+        method: "POST",
+        path: `/${LONG_NAME}`,
+        usdPrice: "5",
+        subscription: { seconds: 86_400, calls: 1000 },
+      },
+    ],
+  });
+  expect((await fetch(`${url}/weather`)).status).toBe(200);
+
+  await visit(page, "/dashboard/free-tiers");
+  await page.getByRole("link", { name: LONG_NAME }).click();
+  await expect(button(page, "Reset all")).toBeVisible();
+  await checkPage(page, "a free tier");
+
+  await page.getByRole("link", { name: "Catalogue" }).click();
+  await page.getByText("/ask/:topic").click();
+  await checkPage(page, "the catalogue");
+
+  await page.goto("/reference?q=free");
+  await page.getByText("Change a free tier's limits").click();
+  await checkPage(page, "the reference");
+});

@@ -1,4 +1,5 @@
 import { expect } from "@playwright/test";
+import type { ApiView } from "@/lib/features/paywall/views";
 import { button, test } from "./fixtures";
 import { listApi } from "./seed";
 
@@ -81,4 +82,26 @@ test("a list that cannot load says so, and loads on the next try", async ({ page
   await page.unrouteAll();
   await button(page, "Try again").click();
   await expect(page.getByRole("link", { name: "Weather" })).toBeVisible();
+});
+
+test("saving prices keeps each route's way of charging", async ({ page, api }) => {
+  const { apiId, endpoints } = await listApi(api, {
+    endpoints: [
+      { method: "GET", path: "/flat", usdPrice: 1, assetTransferMethod: "permit2" },
+      {
+        method: "POST",
+        path: "/chat",
+        usdPrice: 1,
+        scheme: "upto",
+        usdPerUnit: "0.00000015",
+        usdPerOutputUnit: 0.002,
+      },
+      { method: "GET", path: "/news", usdPrice: 5, subscription: { seconds: 5400, calls: 9, plan: "pro" } },
+      { method: "GET", path: "/pack", usdPrice: 5, subscription: { calls: 100 } },
+    ],
+  });
+  await page.goto(`/dashboard/apis/${apiId}?tab=pricing`);
+  await button(page, "Save prices").click();
+  await expect(page.getByText("Prices saved")).toBeVisible();
+  expect((await api<ApiView>("GET", `/v1/apis/${apiId}`)).endpoints).toEqual(endpoints);
 });

@@ -22,6 +22,7 @@ function widest(page: Page): Promise<number> {
 /**
  * Checks the page as it stands, open dialogs included, with axe and for overflow: wide and narrow,
  * light and dark. It leaves the page at the size it had, in the light theme.
+ * With `BROWSER_SCREENSHOTS` set to a folder, it also saves a picture of each width there.
  */
 export async function checkPage(page: Page, name: string = page.url()): Promise<void> {
   await expect(page.getByRole("heading").first()).toBeVisible();
@@ -36,6 +37,9 @@ export async function checkPage(page: Page, name: string = page.url()): Promise<
       expect.soft(await violations(page, colorScheme === "dark"), view).toEqual([]);
       expect.soft(await widest(page), view).toBeLessThanOrEqual(width);
     }
+    const folder = process.env.BROWSER_SCREENSHOTS;
+    if (folder)
+      await page.screenshot({ path: `${folder}/${name.replace(/\W+/g, "-")}-${width}.png`, fullPage: true });
   }
   if (size) await page.setViewportSize(size);
 }

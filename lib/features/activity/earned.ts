@@ -72,6 +72,8 @@ function stepsOf({
   if (submittedAt) steps.push(step("Sent to the chain", submittedAt));
   if (status === "claimed") return [...steps, step("Waiting for the origin", null, null, "waiting")];
   if (status === "settling") return [...steps, step("Waiting for the chain", null, null, "waiting")];
+  if (reason === "nothing_used")
+    return [...steps, step("Not charged", deliveredAt, "The origin answered, and the call used nothing.")];
   if (status === "released")
     return [
       ...steps,

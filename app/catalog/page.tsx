@@ -1,0 +1,3 @@
+export { CatalogPage as default } from "@/components/catalog/catalog-page";
+
+export const metadata = { title: "Catalogue" };

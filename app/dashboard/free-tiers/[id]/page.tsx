@@ -1,0 +1,3 @@
+export { FreeTierPage as default } from "@/components/free-tiers/free-tier-page";
+
+export const metadata = { title: "Free tier" };
