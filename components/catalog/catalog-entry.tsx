@@ -61,7 +61,7 @@ function Price(endpoint: EndpointView): ReactNode {
   if (usdPrice === 0) return <span className="shrink-0 font-medium">Free</span>;
   const way = wayOf(endpoint);
   return (
-    <span className="max-w-[40%] shrink-0 text-right wrap-anywhere">
+    <span className="max-w-[30%] shrink-0 text-right wrap-anywhere">
       <span className="block font-medium tabular-nums">
         {scheme === "upto" && "Up to "}
         {dollars(usdPrice)}

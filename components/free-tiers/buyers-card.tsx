@@ -36,7 +36,7 @@ export function BuyersCard({ tier }: { tier: FreeTierView }): ReactNode {
   const path = withQuery(`${tierPath(tier.id)}/buyers`, { search });
   const { query, paging } = useCursorPages<FreeBuyerView>({ path, field: "buyers" });
   const resetColumn: Column<FreeBuyerView> = {
-    header: "Count",
+    header: "Action",
     align: "right",
     cell: ({ buyerId }) => (
       <Button

@@ -66,7 +66,7 @@ export function TierForm({ tier, submitLabel, done, onSave }: TierFormProps): Re
         <TextField
           label="Cap per IP address"
           placeholder="Automatic"
-          hint="Set, it binds verified buyers too."
+          hint="If set, for verified buyers too."
           {...bind("perIpLimit")}
         />
       </div>
@@ -121,7 +121,7 @@ function WhoIsCounted({ draft, hosted }: { draft: TierDraft; hosted: boolean }):
         `Your server decides which it verifies. Those that it does not can be made up, and are capped per IP address${cap}.`}
       {hosted &&
         unverified.length > 0 &&
-        `Unverified, ${unverified.join(" or ")} can be made up by anyone, so such buyers are capped per IP address${cap}.`}
+        `Unverified buyers can be made up by anyone, with ${unverified.join(" or ")}, so they are capped per IP address${cap}.`}
       {hosted &&
         unverified.length === 0 &&
         "A caller who proves neither of the first two is counted by IP address."}

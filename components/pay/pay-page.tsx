@@ -57,7 +57,9 @@ function Buy({ path }: { path: string }): ReactNode {
       <Card>
         {quote && step !== "answered" && (
           <p className="py-1 text-center text-4xl font-semibold tracking-tight wrap-anywhere tabular-nums">
-            {chargesByUse(quote) && <span className="text-lg font-medium text-muted">Up to </span>}
+            {chargesByUse(quote) && (
+              <span className="text-lg font-medium tracking-normal text-muted">Up to </span>
+            )}
             {priceOf(quote)}
           </p>
         )}

@@ -18,6 +18,7 @@ import {
 import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
+import { bringIntoStrip } from "@/components/ui/bring-into-strip";
 import { useIsAdmin } from "./use-is-admin";
 
 type Destination = { href: string; label: string; icon: LucideIcon; adminOnly?: boolean };
@@ -62,12 +63,6 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
     ],
   },
 ];
-
-/** Sideways only, so that the page keeps its own scroll position. */
-function bringIntoStrip(link: HTMLElement | null): void {
-  const strip = link?.closest("nav");
-  if (link && strip) strip.scrollLeft = link.offsetLeft - (strip.clientWidth - link.offsetWidth) / 2;
-}
 
 /** A column on wide screens, and a strip that scrolls sideways on narrow ones. */
 export function Navigation(): ReactNode {

@@ -17,10 +17,10 @@ export function BalancesCard({ holdings }: { holdings: Holding[] }): ReactNode {
       <ul aria-label="Balances" className="-my-2 divide-y text-[13px]">
         {holdings.map((holding) => (
           <li key={assetKey(holding)} className="flex min-h-10 items-center gap-3 py-1">
-            <span className="mr-auto shrink-0">{assetName(holding)}</span>
+            <span className="min-w-20 grow basis-0">{assetName(holding)}</span>
             <Balance {...holding} />
             {holding.network.local && (
-              <span className="grid w-24 shrink-0">
+              <span className="grid w-26 shrink-0">
                 <FaucetButton asset={holding} address={address} wholeTokens={100} />
               </span>
             )}

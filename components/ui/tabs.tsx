@@ -1,5 +1,6 @@
 import { Tabs as Radix } from "radix-ui";
 import type { ReactNode } from "react";
+import { bringIntoStrip } from "./bring-into-strip";
 import { useUrlChoice } from "./use-url-state";
 
 type Tab = { value: string; label: string; content: ReactNode };
@@ -11,12 +12,13 @@ export function Tabs({ label, tabs }: { label: string; tabs: [Tab, ...Tab[]] }):
     <Radix.Root value={open} onValueChange={setOpen}>
       <Radix.List
         aria-label={label}
-        className="flex gap-1 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)]"
+        className="relative flex gap-1 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)]"
       >
         {tabs.map((tab) => (
           <Radix.Trigger
             key={tab.value}
             value={tab.value}
+            ref={tab.value === open ? bringIntoStrip : undefined}
             className="h-10 border-b-2 border-[transparent] px-3 font-medium whitespace-nowrap text-muted -outline-offset-2 hover:text-ink data-[state=active]:border-accent data-[state=active]:text-ink"
           >
             {tab.label}
