@@ -19,7 +19,7 @@ import { send, tally } from "../harness/send";
 import { FRAMEWORKS, startRelay, startShop } from "../harness/shop";
 import { useStack } from "../harness/stack";
 
-const stack = useStack();
+const stack = useStack({ env: { METERLOCK_SETTLE_WAIT: "10" } });
 const facilitators = {};
 let reference;
 
@@ -327,6 +327,18 @@ describe("facilitators", () => {
       expect(await earned(options)).toBe(10_000n);
     },
   );
+});
+
+// Last, as blocks come more slowly after a pause.
+test("a settlement that the chain has not decided is waited for, and not sent through a second facilitator", async () => {
+  const second = await startRelay(facilitators.reference);
+  const { shop, buy } = await openShop("express", { facilitator: [facilitators.ours, second.url] });
+
+  const pending = await stack.base.whilePaused(buy);
+
+  expect(pending).toMatchObject({ status: 503, json: { error: "settlement_pending" } });
+  expect((await buy()).text).toBe("the goods");
+  expect([second.requests.length, shop.visits.length, await earned(shop)]).toEqual([0, 1, 10_000n]);
 });
 
 test.each(NETWORKS)("the USDC of $name is the reference packages'", ({ id, usdc }) => {

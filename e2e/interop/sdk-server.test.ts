@@ -226,7 +226,10 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
           text: first.text,
           headers: { "payment-response": first.headers["payment-response"] },
         });
-        expect(await post(again, "b")).toMatchObject({ status: 409, json: { error: "payment_id_conflict" } });
+        expect(await post(again, "b")).toMatchObject({
+          status: 409,
+          json: { error: "idempotency_mismatch" },
+        });
       }
       const posing = decodeHeader(await sign(await stack.base.newPayer()));
       posing.payload.authorization.from = wallet.address;
@@ -271,6 +274,30 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
 });
 
 describe.concurrent("plugins and plans", () => {
+  test("a live stream is cut off and charged before its payment runs out", async ({ expect }) => {
+    const shop = await openShop("express", { ...UPTO, streamBeforeSettling: true }, ({ x402 }) => ({
+      body: (async function* () {
+        x402.reportUsage(3);
+        yield "the start";
+        await gate().opened;
+      })(),
+    }));
+    const client = officialClient(await stack.base.newPayer());
+    const lasting = async (maxTimeoutSeconds) => {
+      const offer = await offerOf(shop);
+      const payment = await client.createPaymentPayload({
+        ...offer,
+        accepts: [{ ...offer.accepts[0], maxTimeoutSeconds }],
+      });
+      return { headers: { "payment-signature": encodeHeader(payment) }, signal: AbortSignal.timeout(45_000) };
+    };
+
+    expect((await send(shop.url, await lasting(14))).status).toBe(402);
+    await expect(send(shop.url, await lasting(25))).rejects.toThrow();
+
+    expect(await earned(shop)).toBe(300n);
+  });
+
   test("a wallet's first payments, sent at once, buy one pass", async ({ expect }) => {
     const shop = await openShop("express", { serviceKey, subscription: { plan: "hour", seconds: 3600 } });
     const wallet = await stack.base.newPayer();

@@ -1,5 +1,6 @@
 import type { Presented } from "@/lib/protocol/gate/pass-gate";
 import { RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { type Answer, discard, jsonAnswer, withHeaders } from "./answer";
 import { PaywallError, settlementPending } from "./errors";
 import type { Exchange } from "./exchange";
@@ -25,6 +26,9 @@ export type Sale = {
 
 /** A stream has been sent by the time it is charged, so nobody will present its payment again. */
 const STREAM_RETRY_MS = [1000, 5000, 15_000];
+
+/** A live stream is cut off this long before its payment runs out, or the buyer could have it free by signing a short one. */
+const SETTLE_MARGIN_MS = 15_000;
 
 /** The default. Settles between the handler's answer and the buyer's first byte, and only for a status below 400. */
 export async function serveThenCharge(
@@ -120,8 +124,14 @@ function streamLive(
   work: Exclude<Work, { is: "failed" }>,
   settlementFor: (amount: bigint) => Settlement,
 ): Answer {
+  const maxMs = sale.order.expiresAt - SETTLE_MARGIN_MS - Date.now();
+  if (maxMs <= 0) {
+    const message = "The payment runs out too soon to pay for a stream. Sign a new one.";
+    throw new PaymentRefusedError("invalid_exact_evm_payload_authorization_valid_before", message);
+  }
   const release = sale.keepClaim();
   return streamThenCharge(work.answer, {
+    maxMs,
     signal: sale.exchange.signal,
     forgive: release,
     charge: async () => {

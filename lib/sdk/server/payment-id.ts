@@ -31,13 +31,13 @@ export async function replay(
   if (answer) return withHeaders(answer, { "idempotent-replayed": "true" });
   const message =
     "This id was paid for and answered, but the answer was a stream or is no longer kept. Nothing more was charged.";
-  throw new PaywallError(409, "answer_not_kept", message);
+  throw new PaywallError(409, "already_answered", message);
 }
 
 export function idConflict(): PaywallError {
   return new PaywallError(
     409,
-    "payment_id_conflict",
+    "idempotency_mismatch",
     "This payment id was used for another request. Nothing was charged.",
   );
 }

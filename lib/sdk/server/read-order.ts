@@ -17,6 +17,8 @@ export type Order = {
   /** Differs unless the signature, the resource and the terms are all the same. */
   purchase: Hex;
   payer: Address;
+  /** When it can no longer be settled, in milliseconds. */
+  expiresAt: number;
   /** As the payment's version writes it. */
   network: string;
   /** Set for an EIP-3009 transfer straight to the seller, whose fate the chain shows. */
@@ -44,6 +46,7 @@ const permit2Payload = z.object({
   permit2Authorization: z.object({
     from: address,
     nonce: number,
+    deadline: number,
     witness: z.object({ to: address, facilitator: address.optional() }),
   }),
 });
@@ -54,6 +57,7 @@ type Signed = {
   to: Address;
   nonce: bigint;
   validBefore?: bigint;
+  deadline?: bigint;
   facilitator?: Address;
 };
 
@@ -84,6 +88,7 @@ export function readOrder(terms: Terms, payment: Payment, raw: unknown, url: str
     fingerprint,
     purchase: digest(fingerprint, resource, own.network, own.asset, own.payTo, own.amount),
     payer: signed.from,
+    expiresAt: Number(signed.deadline ?? validBefore) * 1000,
     network: payment.version === 1 ? (terms.network.name ?? terms.network.id) : terms.network.id,
     transfer: direct && validBefore !== undefined ? { nonce, validBefore } : undefined,
     facilitators: async () =>
