@@ -311,6 +311,18 @@ describe.concurrent("a payment id", () => {
     expect(await api.earned()).toBe(10_000n);
   });
 
+  test("on a payment that nobody signed stores nothing", async () => {
+    const [api, wallet] = await Promise.all([stack.listApi(), stack.base.newPayer()]);
+    const id = generatePaymentId();
+    const change = (offer) => appendPaymentIdentifierToExtensions(offer.extensions, id);
+    const { payment, headers } = await officialPayment(wallet, stack.base, `${api.url}/paid`, { change });
+    const forged = {
+      "payment-signature": encodeHeader({ ...payment, payload: { ...payment.payload, signature: "0x00" } }),
+    };
+    expect((await send(`${api.url}/paid`, { headers: forged, body: "a" })).status).toBe(402);
+    expect((await send(`${api.url}/paid`, { headers, body: "b" })).status).toBe(200);
+  });
+
   test("can be tried again after the origin failed", async () => {
     const answers = [500, 200];
     const { api, call } = await identified((response) => response.writeHead(answers.shift()).end());

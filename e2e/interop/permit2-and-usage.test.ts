@@ -1,3 +1,4 @@
+import { createServer, request } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { encodeFunctionData, multicall3Abi, parseAbi, toHex } from "viem";
@@ -5,9 +6,10 @@ import { describe, expect, test } from "vitest";
 import { exactProxyAbi } from "@/lib/protocol/x402/permit2-abi";
 import { apiFields } from "../harness/listing";
 import { newPermit2Payer, officialFetch, officialPayment } from "../harness/official-client";
-import { GOODS, gate } from "../harness/origin";
+import { GOODS, gate, listen } from "../harness/origin";
 import { decodeHeader, encodeHeader, newAddress } from "../harness/payer";
 import { refusal } from "../harness/refusal";
+import { startSeller } from "../harness/seller";
 import { open, send, tally } from "../harness/send";
 import { eventually, useStack } from "../harness/stack";
 
@@ -25,6 +27,28 @@ const facilitate = (step, paymentPayload, changes = {}) =>
   send(`${stack.url}/facilitator/${step}`, {
     json: { x402Version: 2, paymentPayload, paymentRequirements: { ...paymentPayload.accepted, ...changes } },
   });
+
+const proxy = () => stack.base.network.contracts.exactPermit2Proxy;
+const settleData = ({ permit2Authorization: signed, signature }) =>
+  encodeFunctionData({
+    abi: exactProxyAbi,
+    functionName: "settle",
+    args: [signed, signed.from, signed.witness, signature],
+  });
+
+function throughMulticall(...calls) {
+  const args = [calls.map(([target, callData]) => ({ target, allowFailure: false, callData }))];
+  return stack.base.transact(
+    stack.base.network.contracts.multicall3,
+    encodeFunctionData({ abi: multicall3Abi, functionName: "aggregate3", args }),
+  );
+}
+
+function cancel(payer, { permit2Authorization: { nonce } }) {
+  const abi = parseAbi(["function invalidateUnorderedNonces(uint256 word, uint256 mask)"]);
+  const args = [BigInt(nonce) >> 8n, 1n << (BigInt(nonce) & 255n)];
+  return stack.base.transact(stack.base.network.contracts.permit2, encodeFunctionData({ abi, args }), payer);
+}
 
 describe.concurrent("exact over Permit2", () => {
   test("the official client pays with no approval and no gas, by a permit", async () => {
@@ -82,40 +106,38 @@ describe.concurrent("exact over Permit2", () => {
     const { payment, headers } = await officialPayment(payer, stack.base, `${api.url}/paid`);
     const answer = send(`${api.url}/paid`, { headers });
     await reached.opened;
-    await act(payer, payment.payload);
+    await act(payer, payment.payload, `${api.url}/paid`);
     resume.open();
     return { api, answer: await answer };
   }
 
-  test("a payment that someone else sends first, through another contract, is served and charged once", async () => {
-    const { contracts } = stack.base.network;
-    const { api, answer } = await interrupt((_payer, { permit2Authorization: signed, signature }) => {
-      const callData = encodeFunctionData({
-        abi: exactProxyAbi,
-        functionName: "settle",
-        args: [signed, signed.from, signed.witness, signature],
-      });
-      const args = [[{ target: contracts.exactPermit2Proxy, allowFailure: false, callData }]];
-      return stack.base.transact(
-        contracts.multicall3,
-        encodeFunctionData({ abi: multicall3Abi, functionName: "aggregate3", args }),
-      );
-    });
+  test("a payment that someone else sends first is served and charged once", async () => {
+    const { api, answer } = await interrupt((_payer, payload) =>
+      stack.base.transact(proxy(), settleData(payload)),
+    );
     expect(answer).toMatchObject({ status: 200, text: GOODS });
     expect(await api.earned()).toBe(10_000n);
   });
 
-  test("a payer who cancels the nonce while the origin runs gets nothing", async () => {
-    const abi = parseAbi(["function invalidateUnorderedNonces(uint256 word, uint256 mask)"]);
-    const { api, answer } = await interrupt((payer, { permit2Authorization: { nonce } }) => {
-      const args = [BigInt(nonce) >> 8n, 1n << (BigInt(nonce) & 255n)];
-      return stack.base.transact(
-        stack.base.network.contracts.permit2,
-        encodeFunctionData({ abi, args }),
-        payer,
-      );
+  test("a call that another contract was merely handed does not pass for a payment", async () => {
+    const { api, answer } = await interrupt(async (payer, payload, url) => {
+      const other = (await officialPayment(payer, stack.base, url)).payment.payload;
+      await cancel(payer, payload);
+      await throughMulticall([newAddress(), settleData(payload)], [proxy(), settleData(other)]);
     });
-    expect(answer).toMatchObject({ status: 402, json: { message: expect.stringMatching(/cancelled/) } });
+    expect(answer).toMatchObject({
+      status: 402,
+      json: { message: expect.stringMatching(/was used elsewhere/) },
+    });
+    expect(await api.payments()).toMatchObject([{ status: "failed" }]);
+  });
+
+  test("a payer who cancels the nonce while the origin runs gets nothing", async () => {
+    const { api, answer } = await interrupt(cancel);
+    expect(answer).toMatchObject({
+      status: 402,
+      json: { message: expect.stringMatching(/was used elsewhere/) },
+    });
     expect(await api.earned()).toBe(0n);
   });
 });
@@ -141,6 +163,14 @@ describe.concurrent("upto", () => {
         response.end()
       ),
       50n,
+    ],
+    [
+      "a model's cached tokens too",
+      (response) =>
+        response.end(
+          '{"usage":{"input_tokens":1,"cache_creation_input_tokens":20,"cache_read_input_tokens":300,"output_tokens":0}}',
+        ),
+      3210n,
     ],
     ["more than was signed for", reports("999999999"), 100_000n],
     ["no report", undefined, 100_000n],
@@ -210,9 +240,52 @@ describe.concurrent("upto", () => {
   });
 
   test("a stream that outlasts its payment is cut off and costs the maximum", async () => {
-    const { api, incoming } = await stream(finish, ({ accepts }) => (accepts[0].maxTimeoutSeconds = 20));
+    const { api, incoming } = await stream(finish, ({ accepts }) => (accepts[0].maxTimeoutSeconds = 25));
     await expect(buffer(incoming)).rejects.toThrow(/aborted/);
     expect(await api.earned()).toBe(100_000n);
+  });
+
+  test("a stream is not begun on a payment that is about to expire", async () => {
+    const [api, payer] = await Promise.all([
+      stack.listApi((response) => finish(startStream(response)), UPTO),
+      stack.base.newPayer(),
+    ]);
+    const { headers } = await officialPayment(payer, stack.base, `${api.url}/paid`, {
+      change: ({ accepts }) => (accepts[0].maxTimeoutSeconds = 8),
+    });
+    expect(await send(`${api.url}/paid`, { headers })).toMatchObject(
+      refusal(402, "invalid_exact_evm_payload_authorization_valid_before"),
+    );
+  });
+
+  test("a request that is never finished does not reach the origin, whose stream it could then break", async () => {
+    let reached = false;
+    const origin = await listen(
+      createServer((_request, response) => ((reached = true), startStream(response).write(event({})))),
+    );
+    const [api, payer] = await Promise.all([
+      stack.listApi(undefined, { ...UPTO, baseUrl: origin.url }),
+      stack.base.newPayer(),
+    ]);
+    const { headers } = await officialPayment(payer, stack.base, `${api.url}/paid`);
+    const unfinished = request(`${api.url}/paid`, { method: "POST", headers }).on("error", () => {});
+    unfinished.write("{");
+    await sleep(3000);
+    unfinished.destroy();
+    expect(reached).toBe(false);
+  });
+
+  test("a charge that was made and not answered is good for the same request alone", async () => {
+    const [api, payer] = await Promise.all([stack.listApi(reports("1"), UPTO), stack.base.newPayer()]);
+    const { headers } = await officialPayment(payer, stack.base, `${api.url}/paid`);
+    await send(`${api.url}/paid`, { headers, body: "cheap" });
+    await stack.sql("update payments set delivered_at = null, lease = null where scope = $1", api.apiId);
+    await stack.sql("delete from api_logs where api_id = $1", api.apiId);
+    expect(await send(`${api.url}/paid`, { headers, body: "dear" })).toMatchObject(
+      refusal(409, "paid_for_another_request"),
+    );
+    expect((await send(`${api.url}/paid`, { headers, body: "cheap" })).text).toBe(GOODS);
+    expect(await api.earned()).toBe(10n);
   });
 
   test("an answer too large to hold back arrives whole", async () => {
@@ -299,6 +372,22 @@ describe("a metered key", () => {
     );
     expect(tally(answers)).toEqual({ 200: 6 });
     expect(await api.earned()).toBe(60_000n);
+  });
+
+  test("counts as spent a payment that its seller collects through another contract", async () => {
+    const paid = async (response, { request: { headers } }) => {
+      await throughMulticall([proxy(), settleData(decodeHeader(headers["payment-signature"]).payload)]);
+      response.end(GOODS);
+    };
+    const offer = { extra: { assetTransferMethod: "permit2" } };
+    const [seller, key] = await Promise.all([
+      startSeller({ chains: [stack.base], offer, paid, maxTimeoutSeconds: 10 }),
+      stack.fundedKey(),
+    ]);
+    expect((await key.call(seller.url)).text).toBe(GOODS);
+    await expect
+      .poll(key.usage)
+      .toMatchObject({ spentUsd: 0.01, heldUsd: 0, logs: [{ transaction: "unknown" }] });
   });
 
   test("holds the maximum against its limit, and counts only what was used", async () => {

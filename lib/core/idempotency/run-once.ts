@@ -40,6 +40,10 @@ export const forgetIdempotentCalls: Task<Core> = {
   },
 };
 
+export async function isKnownKey({ db }: Core, owner: string, key: string): Promise<boolean> {
+  return (await db.$count(idempotentCalls, eq(idempotentCalls.id, digest([owner, key])))) > 0;
+}
+
 /** Runs a call once for each key, and replays its answer after that. */
 export async function runOnce(
   core: Core,
@@ -143,6 +147,6 @@ function inProgress({ name, busyCode }: KeyKind): ApiError {
   );
 }
 
-function digest(parts: string[]): string {
+export function digest(parts: string[]): string {
   return createHash("sha256").update(JSON.stringify(parts)).digest("hex");
 }

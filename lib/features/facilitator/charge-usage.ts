@@ -2,6 +2,7 @@ import { and, eq } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { NOW } from "@/lib/core/db/columns";
 import { transact } from "@/lib/core/db/transact";
+import { ApiError } from "@/lib/core/http/errors";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { type Claim, PaymentInUseError } from "./claim-payment";
 import { concludePayments } from "./conclude-payments";
@@ -11,7 +12,7 @@ import { payments } from "./tables";
 /** `transaction` is empty when nothing was used, and so nothing was sent. */
 export type Charged = { transaction: string; amount: bigint };
 
-/** Takes `used` of an `upto` payment. One that was sent before keeps the amount that it was sent with. */
+/** Takes `used` of an `upto` payment. One that was sent before keeps its amount, and is good for the same `claim.chargedFor` alone. */
 export async function chargeUsage(
   core: Core,
   claim: Claim,
@@ -20,9 +21,16 @@ export async function chargeUsage(
 ): Promise<Charged> {
   if (!claim.unsubmitted) {
     const [row] = await core.db
-      .select({ amount: payments.amount })
+      .select({ amount: payments.amount, chargedFor: payments.chargedFor })
       .from(payments)
       .where(eq(payments.id, claim.id));
+    if (row?.chargedFor && row.chargedFor !== claim.chargedFor) {
+      throw new ApiError(
+        409,
+        "paid_for_another_request",
+        "This payment was charged for another request. Send that one again for its answer.",
+      );
+    }
     return { transaction: await settleClaim(core, claim, signal), amount: row?.amount ?? used };
   }
   if (used === 0n) return waive(core, claim);

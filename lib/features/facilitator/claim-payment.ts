@@ -22,6 +22,7 @@ export type Claim = {
   unsubmitted: Verified | null;
   /** What to take of an `upto` payment. Set it before settling. */
   charge?: bigint;
+  chargedFor?: string;
 };
 
 export class PaymentInUseError extends ApiError {
@@ -146,11 +147,16 @@ async function insertClaim(
   return { id: row.id, lease, rail, unsubmitted: submit === "now" ? null : verified };
 }
 
-export async function markSubmitted(tx: Db, id: string, verified: Verified, charge?: bigint): Promise<void> {
+export async function markSubmitted(
+  tx: Db,
+  id: string,
+  verified: Verified,
+  { charge, chargedFor }: Pick<Claim, "charge" | "chargedFor"> = {},
+): Promise<void> {
   const submissionId = await verified.submit(tx, id, charge);
   await tx
     .update(payments)
-    .set({ status: "settling", submissionId, submittedAt: NOW, amount: charge })
+    .set({ status: "settling", submissionId, submittedAt: NOW, amount: charge, chargedFor })
     .where(eq(payments.id, id));
 }
 

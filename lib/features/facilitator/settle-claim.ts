@@ -74,7 +74,7 @@ async function submit({ db }: Core, claim: Claim): Promise<void> {
       eq(payments.status, "claimed"),
     );
     const rows = await tx.select({ id: payments.id }).from(payments).where(stillOurs).for("update");
-    if (rows.length > 0) await markSubmitted(tx, claim.id, verified, claim.charge);
+    if (rows.length > 0) await markSubmitted(tx, claim.id, verified, claim);
   });
 }
 
@@ -85,6 +85,12 @@ const REASONS: Record<string, RefusalReason> = {
 };
 
 function toRefusal(reason: string): PaymentRefusedError {
+  if (reason === "used_elsewhere") {
+    return new PaymentRefusedError(
+      "invalid_exact_evm_nonce_already_used",
+      "The payment's nonce was used elsewhere: it was cancelled, or another contract sent it. Look at the chain before paying again.",
+    );
+  }
   if (reason === "refunded") {
     return new PaymentRefusedError(
       "payment_refunded",

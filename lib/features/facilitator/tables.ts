@@ -16,6 +16,8 @@ export const payments = pgTable(
     amount: units("amount").notNull(),
     /** Set for `upto`: what was signed for. `amount` is this too, until the charge is known. */
     maxAmount: units("max_amount"),
+    /** A hash of the request that an `upto` charge was measured on. */
+    chargedFor: text("charged_for"),
     decimals: integer().notNull(),
     validBefore: units("valid_before").notNull(),
     fingerprint: text().notNull(),

@@ -13,7 +13,15 @@ import { openHeaders, withoutSecrets } from "./secret-headers";
 import type { Api, Endpoint } from "./tables";
 
 /** A buyer's request, matched to an endpoint. */
-export type Call = { api: Api; endpoint: Endpoint; path: RequestPath; request: Incoming; embargo?: Embargo };
+export type Call = {
+  api: Api;
+  endpoint: Endpoint;
+  path: RequestPath;
+  request: Incoming;
+  embargo?: Embargo;
+  /** Set once the request has been read whole: what makes it the same as another. */
+  parts?: string[];
+};
 
 export class OriginError extends ApiError {
   /** False when the origin certainly saw nothing of the request. */

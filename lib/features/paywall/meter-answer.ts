@@ -2,6 +2,7 @@ import { UpstreamError } from "@/lib/core/egress/egress";
 import { MIB } from "@/lib/core/http/body";
 import { type HeaderMap, header } from "@/lib/core/http/message";
 import type { Authorization } from "@/lib/core/rails/rail";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { createTokenCounter } from "@/lib/protocol/x402/token-counter";
 import { chargeForUnits, type Meter, reportedCharge } from "@/lib/protocol/x402/usage";
 import { type OriginAnswer, OriginError } from "./call-origin";
@@ -70,6 +71,15 @@ export async function meterAnswer(
     yield* source;
   };
   return { chunks, finalCharge, ...(ended && { charge: finalCharge(), whole: Buffer.concat(read) }) };
+}
+
+/** A stream is given before it is paid for, so its payment must have time left to be sent afterwards. */
+export function requireTimeToStream(authorization: Authorization): void {
+  if (msLeftToServe(authorization) > 2 * STREAM_MARGIN_MS) return;
+  throw new PaymentRefusedError(
+    "invalid_exact_evm_payload_authorization_valid_before",
+    "The payment expires too soon for a streamed answer. Sign one that lasts longer.",
+  );
 }
 
 async function readAhead(source: AsyncIterator<Buffer>): Promise<{ read: Buffer[]; ended: boolean }> {

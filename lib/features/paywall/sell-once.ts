@@ -1,13 +1,13 @@
 import type { Core } from "@/lib/core/core";
 import { ApiError } from "@/lib/core/http/errors";
-import { toStream, withSpooledBody } from "@/lib/core/http/spool-body";
-import { type Memory, runOnce } from "@/lib/core/idempotency/run-once";
+import { isKnownKey, type Memory, runOnce } from "@/lib/core/idempotency/run-once";
 import { findRail } from "@/lib/core/rails/find-rail";
 import type { AuthorizationId } from "@/lib/core/rails/rail";
 import { findPayment, isTaken, type Purchase } from "@/lib/features/facilitator/find-payment";
 import { type Payment, parsePayment } from "@/lib/protocol/x402/payment";
 import type { Call } from "./call-origin";
 import type { Served } from "./sale";
+import { requireGenuine, withWholeRequest } from "./whole-request";
 
 /** A payment that came with a `payment-identifier`. */
 export type Identified = {
@@ -28,23 +28,23 @@ export async function sellOnce(
   identified: Identified,
   serve: (call: Call, purchase: Purchase) => Promise<Served>,
 ): Promise<Served> {
-  const { api, path, request } = call;
-  const { payer } = identified.purchase.authorization;
-  let served: Served | undefined;
-  const reply = await withSpooledBody(request, (body) => {
-    const parts = [request.method, path.text, request.search, body.sha256];
-    return runOnce(
+  const { id: key, purchase } = identified;
+  const owner = `${call.api.id} ${purchase.authorization.payer}`;
+  if (!(await isKnownKey(core, owner, key))) await requireGenuine(core, purchase);
+  return withWholeRequest(call, async (whole) => {
+    let served: Served | undefined;
+    const reply = await runOnce(
       core,
-      { owner: `${api.id} ${payer}`, key: identified.id, kind: PAYMENT_ID, parts },
+      { owner, key, kind: PAYMENT_ID, parts: whole.parts },
       async (memory) => {
         // The call outlives the buyer, whose retry will want its answer.
-        const kept = { ...request, body: toStream(body.read()), signal: new AbortController().signal };
-        served = await serve({ ...call, request: kept }, await choosePayment(core, identified, memory));
+        const request = { ...whole.request, signal: new AbortController().signal };
+        served = await serve({ ...whole, request }, await choosePayment(core, identified, memory));
         return served.reply;
       },
     );
+    return { ...served, reply };
   });
-  return { ...served, reply };
 }
 
 /** The id's earlier payment while that may be charged, and otherwise the one that has just come. */

@@ -19,6 +19,7 @@ import { sellOnce } from "./sell-once";
 import { serveByUsage } from "./serve-by-usage";
 import { chargeThenServe, serveThenCharge } from "./serve-flat";
 import { claimPassOrServe } from "./subscriptions";
+import { requireGenuine, withWholeRequest } from "./whole-request";
 
 /** Claims the payment, runs the origin once and charges for it. */
 export async function sell(
@@ -40,7 +41,12 @@ export async function sell(
 
   const id = readPaymentId(presented.payment.extensions);
   const purchase = await read(presented.payment);
-  if (!id) return serve(core, call, purchase, presented);
+  if (!id && !purchase.authorization.upto) return serve(core, call, purchase, presented);
+  if (!id) {
+    // While a buyer is still sending, they could break the origin's connection, or wait out their payment.
+    await requireGenuine(core, purchase);
+    return withWholeRequest(call, (whole) => serve(core, whole, purchase, presented));
+  }
   return sellOnce(core, call, { id, purchase, raw: presented.raw, read }, (kept, chosen) =>
     serve(core, kept, chosen, presented),
   );

@@ -2,25 +2,28 @@ import { PassThrough } from "node:stream";
 import { drainedOrClosed } from "@/lib/core/async/drained";
 import { UpstreamError } from "@/lib/core/egress/egress";
 import { discard, type Reply } from "@/lib/core/http/message";
+import { digest } from "@/lib/core/idempotency/run-once";
 import { type Charged, chargeUsage } from "@/lib/features/facilitator/charge-usage";
 import { callOrigin, type OriginAnswer, OriginError } from "./call-origin";
-import { type Metered, meterAnswer } from "./meter-answer";
-import { isCutOff, msLeftToServe, type Result, type Sale } from "./sale";
+import { type Metered, meterAnswer, requireTimeToStream } from "./meter-answer";
+import { msLeftToServe, type Result, type Sale } from "./sale";
 
 /**
- * `upto`: runs the origin and charges what it used. Once the origin has answered, the buyer's leaving changes nothing,
- * or a cheap call that was dropped could be presented again as a dear one.
+ * `upto`: runs the origin and charges what it used. Once the origin has answered, the work is done, so the buyer's
+ * leaving changes nothing.
  */
 export async function serveByUsage(sale: Sale): Promise<Result> {
   const { core, call, claim, authorization, delivery } = sale;
   const { signal } = call.request;
+  claim.chargedFor = digest(call.parts ?? []);
   const alreadyPaid = claim.unsubmitted ? undefined : await chargeUsage(core, claim, 0n, signal);
   const answer = await askOrigin(sale, alreadyPaid ? undefined : msLeftToServe(authorization));
   if (answer.status >= 400) return { reply: answer };
   try {
     const metered = alreadyPaid ? undefined : await meterAnswer(answer, call.endpoint, authorization);
-    if (isCutOff(answer, signal)) throw new OriginError(new UpstreamError("broken", "broke off its answer"));
+    if (answer.body.errored) throw new OriginError(new UpstreamError("broken", "broke off its answer"));
     if (metered && metered.charge === undefined) {
+      requireTimeToStream(authorization);
       await delivery.give();
       return { reply: streamThenCharge(sale, answer, metered), charged: "at_end" };
     }
@@ -64,7 +67,7 @@ function streamThenCharge(
   const pass = async (): Promise<void> => {
     let failure: Error | undefined;
     // A buyer who has stopped reading must not keep the payment from being sent in time.
-    answer.body.once("error", () => toBuyer.emit("drain"));
+    answer.body.once("close", () => toBuyer.emit("drain"));
     try {
       for await (const chunk of metered.chunks()) {
         if (!toBuyer.destroyed && !toBuyer.write(chunk) && !answer.body.destroyed)

@@ -11,7 +11,12 @@ const NAMES = {
   input: "prompt_tokens|input_tokens|promptTokenCount|prompt_eval_count",
   output: "completion_tokens|output_tokens|candidatesTokenCount|eval_count",
   total: "total_tokens|totalTokenCount",
+  // Anthropic leaves these out of `input_tokens`.
+  cacheWritten: "cache_creation_input_tokens",
+  cacheRead: "cache_read_input_tokens",
 };
+
+const KINDS = Object.keys(NAMES) as (keyof typeof NAMES)[];
 
 // Inside a JSON string a quote is escaped, so text that a model writes cannot pass for a count.
 const COUNT = new RegExp(
@@ -30,14 +35,15 @@ export function createTokenCounter(): TokenCounter {
     push: (chunk) => {
       const text = carried + decoder.decode(chunk, { stream: true });
       for (const { groups = {} } of text.matchAll(COUNT)) {
-        const kind = groups.input ? "input" : groups.output ? "output" : "total";
+        const kind = KINDS.find((name) => groups[name]) ?? "total";
         const count = BigInt(groups.count ?? 0);
         if (count >= (seen[kind] ?? 0n)) seen[kind] = count;
       }
       carried = text.slice(-CARRIED_CHARACTERS);
     },
     units: () => {
-      const { input, output, total } = seen;
+      const { output, total, cacheWritten = 0n, cacheRead = 0n } = seen;
+      const input = seen.input === undefined ? undefined : seen.input + cacheWritten + cacheRead;
       if (input === undefined && total !== undefined && total >= (output ?? 0n))
         return { input: total - (output ?? 0n), output };
       if (input === undefined && output === undefined) return undefined;

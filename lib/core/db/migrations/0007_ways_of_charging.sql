@@ -48,6 +48,7 @@ CREATE TABLE "spent_challenges" (
 );
 --> statement-breakpoint
 ALTER TABLE "payments" ADD COLUMN "max_amount" numeric(78, 0);--> statement-breakpoint
+ALTER TABLE "payments" ADD COLUMN "charged_for" text;--> statement-breakpoint
 ALTER TABLE "metered_spends" ADD COLUMN "max_amount" numeric(78, 0);--> statement-breakpoint
 ALTER TABLE "api_endpoints" ADD COLUMN "upto" boolean DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE "api_endpoints" ADD COLUMN "permit2" boolean DEFAULT false NOT NULL;--> statement-breakpoint
@@ -59,7 +60,7 @@ ALTER TABLE "apis" ADD COLUMN "offer_signer" text;--> statement-breakpoint
 ALTER TABLE "apis" ADD COLUMN "sealed_offer_key" text;--> statement-breakpoint
 ALTER TABLE "free_calls" ADD CONSTRAINT "free_calls_tier_id_free_tiers_id_fk" FOREIGN KEY ("tier_id") REFERENCES "public"."free_tiers"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "passes_account" ON "passes" USING btree ("account","id");--> statement-breakpoint
--- As before, but a capture may take only `taken / whole` of each line, and undoing one takes back what it took.
+-- A capture may take only `taken / whole` of each line, and undoing one takes back what it took.
 CREATE OR REPLACE FUNCTION ledger_move(moves jsonb) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
