@@ -22,7 +22,7 @@ export function RelayersTab(): ReactNode {
       {({ relayers }) => (
         <div className="grid grid-cols-1 gap-5 xl:grid-cols-2">
           {relayers.map((relayer) => (
-            <RelayerCard key={relayer.network} relayer={relayer} />
+            <RelayerCard key={`${relayer.network} ${relayer.address}`} relayer={relayer} />
           ))}
         </div>
       )}

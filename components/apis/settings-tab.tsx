@@ -17,11 +17,13 @@ import { apiPath } from "./use-apis";
 const SETTLE_OPTIONS = [
   { value: "after", label: "After the origin answers" },
   { value: "before", label: "Before the origin runs" },
+  { value: "deferred", label: "Later, without waiting for a block" },
 ] as const;
 
 const SETTLE_HINTS = {
   after: "A call that fails is not charged.",
   before: "For work with side effects. A call that then fails is still charged.",
+  deferred: "The fastest. A buyer who moves their funds in time has had the answer free.",
 };
 
 export function SettingsTab({ api }: { api: ApiView }): ReactNode {
@@ -29,6 +31,7 @@ export function SettingsTab({ api }: { api: ApiView }): ReactNode {
     initial: {
       ...listingBody(api),
       settle: api.settle,
+      maxExposureUsd: String(api.maxExposureUsd),
       listed: api.listed,
       signOffers: api.signOffers,
       timeoutSeconds: String(api.timeoutSeconds),
@@ -64,6 +67,13 @@ export function SettingsTab({ api }: { api: ApiView }): ReactNode {
               hint={SETTLE_HINTS[form.values.settle]}
               {...form.field("settle")}
             />
+            {form.values.settle === "deferred" && (
+              <TextField
+                label="Most that one buyer may owe"
+                hint="In dollars. Past it, calls wait for their block."
+                {...form.field("maxExposureUsd")}
+              />
+            )}
           </div>
           <SwitchField
             label="Show in discovery"

@@ -147,6 +147,8 @@ async function fillBody({ name, requestBody }) {
     transaction: "0x02",
     calls: 1,
     nonce: "1",
+    sponsor: "anonymous",
+    dailyGas: 1,
     name: "Changed",
     label: "Changed",
     paused: true,

@@ -24,6 +24,7 @@ async function main(): Promise<number> {
     allowPositionals: true,
     options: {
       "no-pages": { type: "boolean" },
+      "no-worker": { type: "boolean" },
       port: { type: "string" },
       json: { type: "boolean", default: false },
       yes: { type: "boolean" },
@@ -37,11 +38,13 @@ async function main(): Promise<number> {
     process.stdout.write(`${USAGE}\n`);
   } else if (command === "start") {
     await start({ pages });
-  } else if (command === "serve") {
+  } else if (command === "serve" || command === "worker") {
     const config = loadConfig(process.env);
     await serve(
       { ...config, port: values.port ? readEnvironment({ PORT: values.port }).port : config.port },
-      { pages },
+      command === "worker"
+        ? { serve: false, work: true, pages: false }
+        : { serve: true, work: !values["no-worker"], pages },
     );
   } else if (command === "committee") {
     const [first, second, third] = positionals.slice(1);

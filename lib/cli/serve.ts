@@ -3,45 +3,65 @@ import type { RequestListener, Server } from "node:http";
 import type { Config } from "@/lib/core/config/config";
 import { ConfigError } from "@/lib/core/config/config-error";
 import { projectRoot } from "@/lib/core/config/project-root";
-import { createCore, startChains } from "@/lib/core/core";
+import { type Core, checkChains, createCore, startChains } from "@/lib/core/core";
 import { migrate } from "@/lib/core/db/migrate";
+import type { Feature } from "@/lib/core/feature";
 import { createHttpServer } from "@/lib/core/http/server";
-import { runJobs } from "@/lib/core/jobs";
+import { type JobRunner, runJobs } from "@/lib/core/jobs";
+import { createMetricsServer } from "@/lib/core/telemetry/metrics-server";
+import { startTracing } from "@/lib/core/telemetry/tracing";
 import { featuresFor } from "./features";
 
-/** Long enough for a settlement under way to reach its block. */
-const DRAIN_MS = 8000;
 const BACKLOG = 4096;
 
+/** `serve` answers requests, `work` follows the chains, sends transactions and runs jobs. A process may do both. */
+export type Role = { serve: boolean; work: boolean; pages: boolean };
+
 /** Runs the gateway until SIGTERM or SIGINT, then lets requests under way finish. */
-export async function serve(config: Config, options: { pages: boolean }): Promise<void> {
+export async function serve(config: Config, role: Role): Promise<void> {
   const stopRequested = new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
-  const [pages] = await Promise.all([options.pages ? loadPages(config) : null, migrate(config.databaseUrl)]);
+  const [pages] = await Promise.all([role.pages ? loadPages(config) : null, migrate(config.databaseUrl)]);
+  const stopTracing = await startTracing(process.env);
   const core = createCore(config);
   process.on("unhandledRejection", (err) => core.log.error({ err }, "unhandled rejection"));
+  await checkChains(core);
 
   const features = featuresFor(config);
+  const jobs = role.work ? await startWork(core, features) : undefined;
+  for (const { watcher } of core.evm) await watcher.placeCursor();
+  const routes = features
+    .flatMap((feature) => feature.routes)
+    .filter(({ path }) => role.serve || path === "/health");
+  const server = createHttpServer(core, routes, pages);
+  const metrics =
+    config.metrics &&
+    createMetricsServer(
+      core,
+      features.flatMap((feature) => feature.gauges ?? []),
+    );
+  if (metrics && config.metrics) await listen(metrics, config.metrics, "METERLOCK_METRICS_PORT");
+  await listen(server, config, "PORT");
+  core.log.info(
+    { origin: config.origin, port: config.port, serve: role.serve, work: role.work },
+    "listening",
+  );
+
+  await stopRequested;
+  await drain(server, config.drainMs);
+  await jobs?.stop();
+  metrics?.close();
+  await Promise.all([core.close(), stopTracing()]);
+}
+
+async function startWork(core: Core, features: Feature[]): Promise<JobRunner> {
   for (const feature of features) feature.start?.(core);
   await startChains(core);
-  const jobs = await runJobs(
+  return runJobs(
     core.background.pool,
     core.log,
     core,
     features.flatMap((feature) => feature.tasks ?? []),
   );
-
-  const server = createHttpServer(
-    core,
-    features.flatMap((feature) => feature.routes),
-    pages,
-  );
-  await listen(server, config);
-  core.log.info({ origin: config.origin, port: config.port }, "listening");
-
-  await stopRequested;
-  await drain(server);
-  await jobs.stop();
-  await core.close();
 }
 
 async function loadPages({ port }: Config): Promise<RequestListener> {
@@ -53,18 +73,22 @@ async function loadPages({ port }: Config): Promise<RequestListener> {
   return (req, res) => void handle(req, res).catch(() => res.destroy());
 }
 
-async function listen(server: Server, { port, host }: Config): Promise<void> {
+async function listen(
+  server: Server,
+  { port, host }: Pick<Config, "port" | "host">,
+  variable: string,
+): Promise<void> {
   try {
     await once(server.listen({ port, host, backlog: BACKLOG }), "listening");
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") throw error;
-    throw new ConfigError(`Port ${port} is taken. Stop what uses it, or set PORT.`);
+    throw new ConfigError(`Port ${port} is taken. Stop what uses it, or set ${variable}.`);
   }
 }
 
-async function drain(server: Server): Promise<void> {
+async function drain(server: Server, drainMs: number): Promise<void> {
   const closeIdle = setInterval(() => server.closeIdleConnections(), 100);
-  const closeAll = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+  const closeAll = setTimeout(() => server.closeAllConnections(), drainMs);
   await new Promise((resolve) => server.close(resolve));
   clearInterval(closeIdle);
   clearTimeout(closeAll);

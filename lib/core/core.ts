@@ -1,6 +1,7 @@
 import { privateKeyToAccount } from "viem/accounts";
 import type { Loop } from "./async/loop";
 import { type Chain, connectChain } from "./chain/chain";
+import { WrongChainError } from "./chain/failover";
 import { type Committee, createCommittee } from "./committee/committee";
 import type { Config, NetworkConfig } from "./config/config";
 import { type Connection, connect, type Db } from "./db/connect";
@@ -13,7 +14,7 @@ import { createRelayer, type Relayer } from "./relayer/relayer";
 import { createVault, type Vault } from "./vault/vault";
 import { createWatcher, type Watcher } from "./watcher/watcher";
 
-export type EvmNetwork = { chain: Chain; relayer: Relayer; watcher: Watcher };
+export type EvmNetwork = { chain: Chain; relayer: Relayer; spares: Relayer[]; watcher: Watcher };
 
 /** The parts that do I/O. Every feature function takes this first. */
 export type Core = {
@@ -38,7 +39,11 @@ export type Core = {
 export function createCore(config: Config): Core {
   const log = createLog(config.logLevel);
   const requests = connect(config.databaseUrl, 12, log);
-  const background = connect(config.databaseUrl, 8 + 3 * config.networks.length, log);
+  const background = connect(
+    config.databaseUrl,
+    8 + (3 + config.spareRelayerKeys.length) * config.networks.length,
+    log,
+  );
   const signals = createSignals(config.databaseUrl, log);
   const egress = createEgress(config.egress);
   const account = privateKeyToAccount(config.relayerKey);
@@ -55,7 +60,17 @@ export function createCore(config: Config): Core {
     // The relayer and watcher have their own connections, so that a flood of verifications cannot queue ahead of them.
     const reserved = dial(network);
     const watcher = createWatcher(reserved);
-    return { chain: dial(network), watcher, relayer: createRelayer({ chain: reserved, account }, watcher) };
+    const shares = config.spareRelayerKeys.length > 0;
+
+    const spares = config.spareRelayerKeys.map((key) =>
+      createRelayer({ chain: reserved, account: privateKeyToAccount(key), spare: true, shares }),
+    );
+    return {
+      chain: dial(network),
+      watcher,
+      spares,
+      relayer: createRelayer({ chain: reserved, account, shares }, watcher),
+    };
   });
 
   return {
@@ -78,10 +93,24 @@ export function createCore(config: Config): Core {
   };
 }
 
+/** Throws if a node serves another chain. One that is down is only logged, and is checked when it is next asked. */
+export async function checkChains({ evm }: Core): Promise<void> {
+  for (const [network, faults] of await Promise.all(
+    evm.map(async ({ chain }) => [chain, await chain.checkNodes()] as const),
+  )) {
+    for (const [i, err] of faults.entries()) {
+      if (err instanceof WrongChainError) throw err;
+      if (err) network.log.warn({ err, node: i + 1 }, "a node is not answering");
+    }
+  }
+}
+
 export async function startChains({ evm, loops }: Core): Promise<void> {
-  for (const { chain, watcher, relayer } of evm) {
+  for (const { chain, watcher, relayer, spares } of evm) {
     loops.set(`watcher ${chain.network.id}`, await watcher.start());
     loops.set(`relayer ${chain.network.id}`, relayer.start());
+    for (const [i, spare] of spares.entries())
+      loops.set(`relayer ${chain.network.id} ${i + 2}`, spare.start());
   }
 }
 

@@ -2,6 +2,7 @@ import type { AuditCheck } from "./audit/check";
 import type { Core } from "./core";
 import type { Route } from "./http/route";
 import type { Task } from "./jobs";
+import type { Gauges } from "./telemetry/metrics";
 
 /** What a feature adds to an instance. */
 export type Feature = {
@@ -10,4 +11,5 @@ export type Feature = {
   start?: (core: Core) => void;
   tasks?: Task<Core>[];
   checks?: AuditCheck[];
+  gauges?: Gauges[];
 };

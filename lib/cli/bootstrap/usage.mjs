@@ -4,9 +4,12 @@ export const GATEWAY_COMMANDS = {
 
 Runs the database, the local chains and the gateway, and starts again any that dies.
 Its data goes in METERLOCK_DATA, by default .meterlock in the working folder.`,
-  serve: `serve [--no-pages] [--port N]
+  serve: `serve [--no-pages] [--no-worker] [--port N]
 
-Runs the gateway alone, or one more replica of it.`,
+Runs the gateway alone, or one more replica of it. With --no-worker it only answers requests.`,
+  worker: `worker [--port N]
+
+Follows the chains, sends transactions and runs jobs. It answers only /health.`,
   committee: `committee init <folder>
        meterlock committee <folder>
        meterlock committee approve <folder> <message> [--yes] [--withdraw]
@@ -45,6 +48,7 @@ Use a gateway or a paid API
 Run a gateway
   start [--no-pages]             Run everything: the database, the local chains and the gateway
   serve [--no-pages] [--port N]  Run the gateway alone, or one more replica of it
+  worker [--port N]              Run its background work apart, beside "serve --no-worker"
   committee init <folder>        Make a committee member's identity, and print it
   committee <folder>             Run that committee member
   committee approve <folder> <message> [--yes] [--withdraw]

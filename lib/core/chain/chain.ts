@@ -4,7 +4,8 @@ import { MULTICALL3 } from "../config/local";
 import type { Db } from "../db/connect";
 import type { Signals } from "../db/signals";
 import type { Log } from "../log";
-import { createRpc, type Rpc } from "./rpc";
+import { connectNodes, type Nodes } from "./failover";
+import type { Rpc } from "./rpc";
 
 /** One EVM network, with what its relayer, watcher and rail need. */
 export type Chain = {
@@ -17,14 +18,16 @@ export type Chain = {
   db: Db;
   signals: Signals;
   log: Log;
+  checkNodes: Nodes["check"];
   close: () => Promise<void>;
 };
 
 export function connectChain(network: NetworkConfig, db: Db, signals: Signals, log: Log): Chain {
-  const { rpc, close } = createRpc(network.id, network.rpcUrl);
+  const own = log.child({ network: network.id });
+  const { rpc, check, close } = connectNodes(network, own);
   const client = readClient(rpc);
   const multicall = network.contracts.multicall3 ?? MULTICALL3;
-  return { network, rpc, client, multicall, db, signals, log: log.child({ network: network.id }), close };
+  return { network, rpc, client, multicall, db, signals, log: own, checkNodes: check, close };
 }
 
 export function readClient(rpc: Rpc): PublicClient {

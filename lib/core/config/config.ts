@@ -27,6 +27,8 @@ export type NetworkConfig = {
   local: boolean;
   /** May hold a provider's key, so it is never logged or answered. */
   rpcUrl: string;
+  /** Asked in this order while `rpcUrl` fails. */
+  fallbackRpcUrls?: string[];
   publicRpcUrl: string | null;
   blockTimeMs: number;
   /** Blocks that must follow a block before its logs are believed. */
@@ -35,6 +37,16 @@ export type NetworkConfig = {
   tokens: [TokenConfig, ...TokenConfig[]];
   floatingTokens: FloatingToken[];
   contracts: Record<string, Address>;
+};
+
+/** `null` is no limit. */
+export type Guards = {
+  /** Gas in a UTC day on each network: for each sponsor that has no budget of its own, and for all of those together. */
+  gasBudget: number | null;
+  sharedGasBudget: number | null;
+  /** Dollars, in units of 10^-18. */
+  minPayment: bigint;
+  logDays: number | null;
 };
 
 export type Config = {
@@ -48,6 +60,8 @@ export type Config = {
   /** The first seals new secrets; the others still open older ones. */
   masterKeys: Hex[];
   relayerKey: Hex;
+  /** More accounts, which share the sending of payments that any account may send. */
+  spareRelayerKeys: Hex[];
   networks: NetworkConfig[];
   /** The committee's roster. Without one there are no swaps, timelock or randomness. */
   rosterFile: string | null;
@@ -68,6 +82,11 @@ export type Config = {
   requestsPerSecond: number;
   /** How long a request waits for the chain before it answers that the outcome is not known yet. */
   settleWaitMs: number;
+  /** How long requests under way may go on after SIGTERM. */
+  drainMs: number;
+  guards: Guards;
+  /** Where Prometheus can ask, if anywhere. */
+  metrics: { port: number; host: string } | null;
   logLevel: string;
   /** Present in the local mode only. */
   local: { demoKey: Hex; solverKey: Hex; demoApiUrl: string } | null;

@@ -2,6 +2,8 @@ import { resolve } from "node:path";
 import ipaddr from "ipaddr.js";
 import { type Address, getAddress, isAddress } from "viem";
 import { z } from "zod";
+import { parseUsd } from "@/lib/protocol/money";
+import type { Config, Guards } from "./config";
 import { ConfigError } from "./config-error";
 
 export type Environment = {
@@ -20,6 +22,9 @@ export type Environment = {
   settleWaitMs: number;
   bridgeFeeBps: number;
   bridgeWaitMs: number | undefined;
+  drainMs: number | undefined;
+  guards: Partial<Guards>;
+  metrics: Config["metrics"];
   logLevel: string;
 };
 
@@ -28,6 +33,8 @@ const list = z
   .default("")
   .transform((text) => text.split(",").flatMap((item) => item.trim() || []));
 const ranges = list.pipe(z.array(z.string().refine(ipaddr.isValidCIDR, "expected ranges like 10.0.0.0/8")));
+
+const gas = z.coerce.number("expected an amount of gas").int().min(0).optional();
 
 const variables = z.object({
   PORT: z.coerce.number("expected a port number").int().min(1).max(65_485).default(3000),
@@ -45,6 +52,17 @@ const variables = z.object({
   METERLOCK_SETTLE_WAIT: z.coerce.number("expected seconds").min(0.5).max(300).default(45),
   METERLOCK_BRIDGE_FEE_BPS: z.coerce.number("expected basis points").int().min(1).max(5000).default(100),
   METERLOCK_BRIDGE_WAIT: z.coerce.number("expected seconds").min(1).max(86_400).optional(),
+  METERLOCK_DRAIN: z.coerce.number("expected seconds").min(0.1).max(3600).optional(),
+  METERLOCK_GAS_BUDGET: gas,
+  METERLOCK_SHARED_GAS_BUDGET: gas,
+  METERLOCK_MIN_PAYMENT: z
+    .string()
+    .regex(/^\$?\d{1,9}(\.\d{1,18})?$/, "expected dollars, such as 0.001")
+    .transform(parseUsd)
+    .optional(),
+  METERLOCK_LOG_DAYS: z.coerce.number("expected days").int().min(1).max(36_500).optional(),
+  METERLOCK_METRICS_PORT: z.coerce.number("expected a port number").int().min(1).max(65_535).optional(),
+  METERLOCK_METRICS_HOST: z.string().default("127.0.0.1"),
   METERLOCK_LOG_LEVEL: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
 });
 
@@ -77,6 +95,29 @@ export function readEnvironment(source: Variables): Environment {
     settleWaitMs: Math.round(env.METERLOCK_SETTLE_WAIT * 1000),
     bridgeFeeBps: env.METERLOCK_BRIDGE_FEE_BPS,
     bridgeWaitMs: env.METERLOCK_BRIDGE_WAIT && Math.round(env.METERLOCK_BRIDGE_WAIT * 1000),
+    drainMs: env.METERLOCK_DRAIN && Math.round(env.METERLOCK_DRAIN * 1000),
+    guards: {
+      gasBudget: env.METERLOCK_GAS_BUDGET,
+      sharedGasBudget: env.METERLOCK_SHARED_GAS_BUDGET,
+      minPayment: env.METERLOCK_MIN_PAYMENT,
+      logDays: env.METERLOCK_LOG_DAYS,
+    },
+    metrics: env.METERLOCK_METRICS_PORT
+      ? { port: env.METERLOCK_METRICS_PORT, host: env.METERLOCK_METRICS_HOST }
+      : null,
     logLevel: env.METERLOCK_LOG_LEVEL,
   };
+}
+
+export function guardsOf(
+  { guards }: Environment,
+  defaults: Pick<Guards, "gasBudget" | "sharedGasBudget">,
+): Guards {
+  const {
+    gasBudget = defaults.gasBudget,
+    sharedGasBudget = defaults.sharedGasBudget,
+    minPayment = 0n,
+    logDays = null,
+  } = guards;
+  return { gasBudget, sharedGasBudget, minPayment, logDays };
 }

@@ -4,7 +4,7 @@ import { privateKeyToAddress } from "viem/accounts";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { Config, FloatingToken, NetworkConfig, TokenConfig } from "./config";
-import type { Environment } from "./environment";
+import { type Environment, guardsOf } from "./environment";
 import type { LocalSecrets } from "./local-secrets";
 
 export const MULTICALL3 = "0xcA11bde05977b3631167028862bE2a173976CA11";
@@ -129,16 +129,25 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     admins: [...env.admins, privateKeyToAddress(secrets.demoKey)],
     masterKeys: [secrets.masterKey],
     relayerKey: secrets.relayerKey,
+    spareRelayerKeys: [],
     networks,
     rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? Math.max(30_000, 10 * env.blockTimeMs) },
     egress: {
       allowedRanges: ["127.0.0.0/8", "::1/128", ...env.allowedRanges],
-      closedPorts: [Number(new URL(databaseUrl).port || 5432), ...ports.chains, ...ports.committee],
+      closedPorts: [
+        Number(new URL(databaseUrl).port || 5432),
+        ...ports.chains,
+        ...ports.committee,
+        ...(env.metrics ? [env.metrics.port] : []),
+      ],
     },
     trustedProxies: env.trustedProxies,
     requestsPerSecond: env.requestsPerSecond ?? 20_000,
     settleWaitMs: env.settleWaitMs,
+    drainMs: env.drainMs ?? 8000,
+    guards: guardsOf(env, { gasBudget: null, sharedGasBudget: null }),
+    metrics: env.metrics,
     logLevel: env.logLevel,
     local: {
       demoKey: secrets.demoKey,

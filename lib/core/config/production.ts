@@ -4,7 +4,8 @@ import { z } from "zod";
 import { InvalidAmountError, parseUsd } from "@/lib/protocol/money";
 import { type Config, TOKEN_SIGNATURES } from "./config";
 import { ConfigError } from "./config-error";
-import type { Environment, Variables } from "./environment";
+import { refuseDevelopmentKeys } from "./development-keys";
+import { type Environment, guardsOf, type Variables } from "./environment";
 import { MULTICALL3 } from "./local";
 import { key32 } from "./local-secrets";
 import { readJsonFile, readTextFile } from "./read-file";
@@ -38,6 +39,7 @@ const network = z
     name: z.string().toLowerCase(),
     label: z.string().optional(),
     rpcUrl: httpUrl,
+    fallbackRpcUrls: z.array(httpUrl).max(10).default([]),
     publicRpcUrl: httpUrl.nullable().default(null),
     blockTimeMs: z.int().positive(),
     confirmations: z.int().min(0),
@@ -70,22 +72,37 @@ export function readOutsideChains(
 
 export function productionConfig(env: Environment, path: string, source: Variables): Config {
   const outside = readOutsideChains(env, path);
+  const masterKeys = readKeys(source, "METERLOCK_MASTER_KEY");
+  const relayerKeys = readKeys(source, "METERLOCK_RELAYER_KEY");
+  refuseDevelopmentKeys(env.dataDir, {
+    // The later ones only open what they once sealed.
+    METERLOCK_MASTER_KEY: masterKeys.slice(0, 1),
+    METERLOCK_RELAYER_KEY: relayerKeys,
+  });
+  const [relayerKey, ...spareRelayerKeys] = relayerKeys;
   return {
     port: env.port,
     host: source.METERLOCK_HOST || "0.0.0.0",
     origin: env.origin,
     ...outside,
     admins: env.admins,
-    masterKeys: readKeys(source, "METERLOCK_MASTER_KEY"),
-    relayerKey: readKeys(source, "METERLOCK_RELAYER_KEY")[0],
+    masterKeys,
+    relayerKey,
+    spareRelayerKeys,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? 600_000 },
     egress: {
       allowedRanges: env.allowedRanges,
-      closedPorts: [Number(new URL(outside.databaseUrl).port || 5432)],
+      closedPorts: [
+        Number(new URL(outside.databaseUrl).port || 5432),
+        ...(env.metrics ? [env.metrics.port] : []),
+      ],
     },
     trustedProxies: env.trustedProxies,
     requestsPerSecond: env.requestsPerSecond ?? 300,
     settleWaitMs: env.settleWaitMs,
+    drainMs: env.drainMs ?? env.settleWaitMs + 10_000,
+    guards: guardsOf(env, { gasBudget: 1_000_000_000, sharedGasBudget: 5_000_000_000 }),
+    metrics: env.metrics,
     logLevel: env.logLevel,
     local: null,
   };

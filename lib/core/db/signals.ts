@@ -15,6 +15,9 @@ export type Signals = {
   raise: (name: string, db: Db) => void;
   /** Returns the function that stops listening. */
   on: (name: string, listener: () => void) => () => void;
+  /** Tells the other replicas, and not this one, something that fits in 7,000 bytes and may be lost. */
+  tell: (topic: string, text: string) => void;
+  hear: (topic: string, listener: (text: string) => void) => void;
   close: () => Promise<void>;
 };
 
@@ -25,6 +28,7 @@ export function createSignals(databaseUrl: string, log: Log): Signals {
   const emitter = new EventEmitter().setMaxListeners(0);
   const unsent = new Set<string>();
   let client: pg.Client | null = null;
+  let told = 0;
 
   const listen = async (): Promise<pg.Client> => {
     const fresh = new pg.Client({ connectionString: databaseUrl, connectionTimeoutMillis: 5000 });
@@ -33,7 +37,8 @@ export function createSignals(databaseUrl: string, log: Log): Signals {
     };
     fresh.on("error", forget).on("end", forget);
     fresh.on("notification", ({ payload = "" }) => {
-      if (!payload.startsWith(self)) emitter.emit(payload.slice(self.length));
+      const [name = "", text] = payload.slice(self.length).split("\n", 2);
+      if (!payload.startsWith(self)) emitter.emit(name, text);
     });
     await fresh.connect();
     await fresh.query(`listen ${CHANNEL}`);
@@ -56,6 +61,13 @@ export function createSignals(databaseUrl: string, log: Log): Signals {
         unsent.add(name);
         loop.wake();
       }),
+    tell: (topic, text) => {
+      if (!client) return;
+      // Two that are alike must both count, and PostgreSQL merges equal ones.
+      unsent.add(`${topic}\n${text}\n${told++}`);
+      loop.wake();
+    },
+    hear: (topic, listener) => void emitter.on(topic, listener),
     on: (name, listener) => {
       emitter.on(name, listener);
       return () => void emitter.off(name, listener);

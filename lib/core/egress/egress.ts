@@ -4,6 +4,7 @@ import type { Readable } from "node:stream";
 import { Agent, buildConnector } from "undici";
 import { ApiError } from "../http/errors";
 import type { HeaderMap } from "../http/message";
+import { inSpan } from "../telemetry/tracing";
 import { type EgressPolicy, permits } from "./policy";
 
 export type Outgoing = {
@@ -97,11 +98,9 @@ export function createEgress(policy: EgressPolicy, network: Network = realNetwor
   return {
     send: async ({ timeoutMs, ...request }) => {
       try {
-        const response = await agent.request({
-          ...request,
-          headersTimeout: timeoutMs,
-          bodyTimeout: IDLE_BODY_TIMEOUT_MS,
-        });
+        const response = await inSpan("upstream", () =>
+          agent.request({ ...request, headersTimeout: timeoutMs, bodyTimeout: IDLE_BODY_TIMEOUT_MS }),
+        );
         // The body may fail while it waits for a settlement, before anything reads it. `errored` keeps the cause.
         response.body.on("error", () => {});
         return {

@@ -7,6 +7,9 @@ export const MAX_PROXIED_BODY = 100 * MIB;
 const MAX_JSON_BODY = MIB;
 const MAX_JSON_DEPTH = 32;
 
+/** How long a body that is held in memory may take to arrive. */
+const SMALL_BODY_MS = 30_000;
+
 function tooLarge(limit: number): ApiError {
   return new ApiError(
     413,
@@ -52,7 +55,12 @@ export function streamBody(request: Incoming): Readable | null {
 
 export async function readBytes(request: Incoming, limit: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
-  for await (const chunk of bodyChunks(request, limit)) chunks.push(chunk);
+  const timer = setTimeout(() => request.body.destroy(), SMALL_BODY_MS);
+  try {
+    for await (const chunk of bodyChunks(request, limit)) chunks.push(chunk);
+  } finally {
+    clearTimeout(timer);
+  }
   return Buffer.concat(chunks);
 }
 

@@ -1,4 +1,6 @@
 import type { Core } from "../core";
+import { metricsOf } from "../telemetry/metrics";
+import { inTrace } from "../telemetry/tracing";
 import { CORS_HEADERS, isPreflight, preflightReply } from "./cors";
 import { ApiError, ERROR_HEADER, errorReply, toApiError } from "./errors";
 import type { Incoming, Reply } from "./message";
@@ -6,7 +8,22 @@ import { limitRequest } from "./rate-limit";
 import { decodeParams, type Match } from "./router";
 
 /** Answers a request from the routes that fit its path. It never throws. */
-export async function dispatch(core: Core, request: Incoming, matches: Match[]): Promise<Reply> {
+export function dispatch(core: Core, request: Incoming, matches: Match[]): Promise<Reply> {
+  const route = matches[0]?.route.path ?? "none";
+  return inTrace(
+    `${request.method} ${route}`,
+    { "http.route": route, "meterlock.request_id": request.id },
+    async (span) => {
+      const timer = core.config.metrics && metricsOf(core).requests.startTimer({ route });
+      const reply = await answer(core, request, matches);
+      timer?.({ status: reply.status });
+      span?.setAttribute("http.response.status_code", reply.status);
+      return reply;
+    },
+  );
+}
+
+async function answer(core: Core, request: Incoming, matches: Match[]): Promise<Reply> {
   const startedAt = performance.now();
   const method = request.method === "HEAD" ? "GET" : request.method;
   const match = matches.find(({ route }) => route.method === method || route.method === "ANY");

@@ -4,6 +4,7 @@ import {
   type IncomingMessage,
   type RequestListener,
   type Server,
+  type ServerOptions,
   type ServerResponse,
   STATUS_CODES,
 } from "node:http";
@@ -13,6 +14,7 @@ import type { Core } from "../core";
 import { dispatch } from "./dispatch";
 import { ApiError, ERROR_HEADER, errorReply } from "./errors";
 import { discard, header, type Incoming, type Reply } from "./message";
+import { rateLimits } from "./rate-limit";
 import type { Route } from "./route";
 import { createRouter } from "./router";
 
@@ -20,12 +22,24 @@ const MAX_HEADER_BYTES = 64 * 1024;
 /** Closing at once on an unread body would reset the connection before the caller has read our answer. */
 const DRAIN_MS = 5000;
 
+const OPTIONS: ServerOptions = {
+  maxHeaderSize: MAX_HEADER_BYTES,
+  keepAliveTimeout: 65_000,
+  headersTimeout: 20_000,
+  requestTimeout: 300_000,
+  connectionsCheckingInterval: 2000,
+};
+
+/** Just over the time that an origin may stay silent, so that only a caller who has stopped reading meets it. */
+const STALLED_ANSWER_MS = 310_000;
+
 /** Answers the routes, and hands every other path to `pages`. */
 export function createHttpServer(core: Core, routes: Route[], pages: RequestListener | null): Server {
+  rateLimits(core);
   const find = createRouter(routes);
   const apiRoots = new Set(routes.map((route) => route.path.split("/")[1]));
 
-  const server = createServer({ maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: 65_000 }, (req, res) => {
+  const server = createServer(OPTIONS, (req, res) => {
     const [path = "/"] = (req.url ?? "/").split("?", 1);
     if (pages && !apiRoots.has(path.split("/", 2)[1])) return pages(req, res);
     dispatch(core, toIncoming(core, req, res, path), find(path))
@@ -64,6 +78,7 @@ function send(req: IncomingMessage, res: ServerResponse, { status, headers, body
     req.removeAllListeners("readable").resume();
     setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();
   });
+  res.setTimeout(STALLED_ANSWER_MS, () => res.destroy());
   res.statusCode = status;
   for (const [name, value] of Object.entries(headers)) if (value !== undefined) res.setHeader(name, value);
   if (typeof body === "string" || Buffer.isBuffer(body)) return void res.end(body);

@@ -29,6 +29,9 @@ export type Authorization = AuthorizationId &
     verify: () => Promise<Verified>;
   };
 
+/** `charge` is for `upto` only. `sponsor` names the gas budget that pays. */
+export type Sending = { charge?: bigint; sponsor?: string };
+
 export type Verified = {
   funds: Funds;
   /** What the payment is worth, where its token is not a dollar or it is not what the payer signed. */
@@ -37,8 +40,8 @@ export type Verified = {
   lines: Line[];
   /** Waits, briefly, until holds show all that `funds` does. */
   catchUp: () => Promise<void>;
-  /** Queues the transfer, if `tx` commits, and returns the submission's id. Only `upto` takes a `charge`. */
-  submit: (tx: Db, paymentId: string, charge?: bigint) => Promise<string>;
+  /** Queues the transfer, if `tx` commits, and returns the submission's id.  */
+  submit: (tx: Db, paymentId: string, sending?: Sending) => Promise<string>;
 };
 
 /** Starts the name of a counter that lets one payment at a time use a wallet's next nonce. */

@@ -3,7 +3,10 @@ import type { AuditContext, Violation } from "../audit/check";
 import { relayerTransactions } from "./tables";
 
 export async function* auditRelayer({ core, db }: AuditContext): AsyncIterable<Violation> {
-  for (const { chain, relayer } of core.evm) {
+  const accounts = core.evm.flatMap(({ chain, relayer, spares }) =>
+    [relayer, ...spares].map((one) => ({ chain, relayer: one })),
+  );
+  for (const { chain, relayer } of accounts) {
     const found = (detail: string): Violation => ({
       invariant: "relayer",
       detail: `${chain.network.id}: ${detail}`,

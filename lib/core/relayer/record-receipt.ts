@@ -1,6 +1,7 @@
 import { and, eq, inArray, type SQL } from "drizzle-orm";
 import type { RpcTransactionReceipt } from "viem";
 import type { Db } from "../db/connect";
+import { chargeGas } from "./gas-budget";
 import { type ExpectedLog, relayerCalls, relayerTransactions } from "./tables";
 
 /** Marks a transaction mined and judges each of its calls by its own log, not by the receipt's status. */
@@ -22,9 +23,15 @@ export async function recordReceipt(
 
   const stillSent = and(eq(relayerCalls.transactionId, transactionId), eq(relayerCalls.status, "sent"));
   const calls = await tx
-    .select({ id: relayerCalls.id, expectedLog: relayerCalls.expectedLog })
+    .select({
+      id: relayerCalls.id,
+      expectedLog: relayerCalls.expectedLog,
+      network: relayerCalls.network,
+      sponsor: relayerCalls.sponsor,
+    })
     .from(relayerCalls)
     .where(stillSent);
+  await chargeGas(tx, calls, Number(receipt.gasUsed));
   const logged = new Set(receipt.logs.map(logKey));
   const done = calls
     .filter(

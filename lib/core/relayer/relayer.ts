@@ -13,7 +13,7 @@ import { broadcast, type Sender } from "./sender";
 import { type ExpectedLog, type RelayerCall, relayerCalls, relayerTransactions } from "./tables";
 import { trackPending } from "./track-pending";
 
-export type CallRequest = { to: Address; data: Hex; gas: bigint } & (
+export type CallRequest = { to: Address; data: Hex; gas: bigint; sponsor?: string } & (
   | { batchable?: false; value?: bigint; expectedLog?: ExpectedLog }
   /** A batched call is sent by Multicall3, not by the relayer, and only its log can show that it worked. */
   | { batchable: true; value?: never; expectedLog: ExpectedLog }
@@ -46,17 +46,18 @@ export function callsSignal(network: string): string {
   return `calls ${network}`;
 }
 
-/** The gateway's relayer is given the watcher, and after a reorg reopens every account's transactions. */
+/** The gateway's first relayer is given the watcher, and after a reorg reopens every account's transactions. */
 export function createRelayer(sender: Sender, watcher?: Watcher): Relayer {
   const { network, db, signals, log } = sender.chain;
   const own = sender.apart ? sender.account.address : null;
   const queue = own ? `${network.id} ${own}` : network.id;
   const queuedSignal = `queued ${queue}`;
+  const turn = sender.spare ? `${network.id} ${sender.account.address}` : queue;
   let lastQueuedAt = 0;
 
   const exclusively = <T>(work: (tx: Db) => Promise<T>): Promise<T> =>
     transact(db, async (tx) => {
-      await lock(tx, `relayer ${queue}`);
+      await lock(tx, `relayer ${turn}`);
       return work(tx);
     });
 
@@ -74,7 +75,7 @@ export function createRelayer(sender: Sender, watcher?: Watcher): Relayer {
 
   watcher?.subscribe({
     rewind: async (tx, block) => {
-      await lock(tx, `relayer ${queue}`);
+      await lock(tx, `relayer ${turn}`);
       await reopenTransactions(
         tx,
         and(eq(relayerTransactions.network, network.id), gt(relayerTransactions.block, block)),

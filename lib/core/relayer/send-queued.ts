@@ -3,12 +3,12 @@ import { type Hex, toHex } from "viem";
 import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
 import { RpcError } from "../chain/rpc";
 import type { Db } from "../db/connect";
+import { MAX_BATCH_GAS, withoutOthersShare } from "./fit-to-send";
 import { currentFees, nextNonce, type Sender, signAndStore, type Unsigned } from "./sender";
 import { type RelayerCall, relayerCalls } from "./tables";
 
 /** Keeps a batch under the gas cap of one transaction (2^24) and under nodes' 128 KiB size limit. */
 const MAX_BATCH_CALLS = 120;
-const MAX_BATCH_GAS = 15_000_000n;
 const MAX_SINGLES = 20;
 const GIVE_UP_MS = 120_000;
 
@@ -19,12 +19,21 @@ export type Sent = { raws: Hex[]; taken: number };
 /** Turns queued calls into stored transactions. Calls that would revert fail here and cost no gas. */
 export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
   const ours = sender.apart ? eq(relayerCalls.sender, sender.account.address) : isNull(relayerCalls.sender);
-  const queued = await tx
+  const found = await tx
     .select()
     .from(relayerCalls)
-    .where(and(eq(relayerCalls.network, sender.chain.network.id), eq(relayerCalls.status, "queued"), ours))
+    .where(
+      and(
+        eq(relayerCalls.network, sender.chain.network.id),
+        eq(relayerCalls.status, "queued"),
+        ours,
+        sender.spare ? eq(relayerCalls.batchable, true) : undefined,
+      ),
+    )
     .orderBy(asc(relayerCalls.id))
-    .limit(MAX_BATCH_CALLS);
+    .limit(MAX_BATCH_CALLS)
+    .for("update", { skipLocked: true });
+  const queued = sender.shares ? await withoutOthersShare(sender, tx, found) : found;
   if (queued.length === 0) return { raws: [], taken: 0 };
 
   let gas = 0n;

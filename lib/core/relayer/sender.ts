@@ -7,7 +7,15 @@ import type { Db } from "../db/connect";
 import { relayerAttempts, relayerTransactions } from "./tables";
 
 /** A sending account on one network. An `apart` one, such as a solver's, has its own queue and takes none of the gateway's calls. */
-export type Sender = { chain: Chain; account: PrivateKeyAccount; apart?: boolean };
+export type Sender = {
+  chain: Chain;
+  account: PrivateKeyAccount;
+  apart?: boolean;
+  /** Takes only the gateway's calls that go through Multicall3, which do not depend on who sends them. */
+  spare?: boolean;
+  /** Other accounts take from the same queue. */
+  shares?: boolean;
+};
 
 export type Unsigned = { to: Address; data: Hex; value: bigint; gas: bigint };
 

@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { boolean, index, integer, jsonb, pgTable, text, unique } from "drizzle-orm/pg-core";
+import { boolean, date, index, integer, jsonb, pgTable, primaryKey, text, unique } from "drizzle-orm/pg-core";
 import type { Address, Hex } from "viem";
 import { instant, ordinal, units } from "../db/columns";
 
@@ -19,6 +19,8 @@ export const relayerCalls = pgTable(
     value: units("value").notNull(),
     gas: units("gas").notNull(),
     batchable: boolean().notNull(),
+    /** Whose gas budget pays for it. */
+    sponsor: text(),
     expectedLog: jsonb("expected_log").$type<ExpectedLog>(),
     status: text().$type<"queued" | "sent" | "done" | "failed">().notNull(),
     reason: text(),
@@ -30,6 +32,9 @@ export const relayerCalls = pgTable(
       .on(t.network, t.id)
       .where(sql`${t.status} = 'queued'`),
     index("relayer_calls_transaction").on(t.transactionId),
+    index("relayer_calls_sponsored")
+      .on(t.network)
+      .where(sql`${t.status} in ('queued', 'sent')`),
   ],
 );
 
@@ -81,6 +86,24 @@ export const relayerErrands = pgTable("relayer_errands", {
   failures: integer().notNull(),
   callId: text("call_id"),
   triedAt: instant("tried_at").notNull(),
+});
+
+/** The gas that each sponsor's calls have burnt, whether or not they worked. */
+export const gasUse = pgTable(
+  "gas_use",
+  {
+    day: date().notNull(),
+    network: text().notNull(),
+    sponsor: text().notNull(),
+    gas: ordinal("gas").notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.day, t.network, t.sponsor] })],
+);
+
+/** Daily budgets that an admin has set. They stand outside the shared one. */
+export const gasBudgets = pgTable("gas_budgets", {
+  sponsor: text().primaryKey(),
+  dailyGas: ordinal("daily_gas").notNull(),
 });
 
 export type RelayerCall = typeof relayerCalls.$inferSelect;

@@ -8,7 +8,12 @@ import { containsCredential } from "./credential";
 /** Searches every row of every table, and the log files, for API keys and for the given private keys. */
 export function auditSecrets(privateKeys: (db: Db) => Promise<string[]>, logFiles: string[]): AuditCheck {
   return async function* ({ core, db }): AsyncIterable<Violation> {
-    const keys = [...core.config.masterKeys, core.config.relayerKey, ...(await privateKeys(db))];
+    const keys = [
+      ...core.config.masterKeys,
+      core.config.relayerKey,
+      ...core.config.spareRelayerKeys,
+      ...(await privateKeys(db)),
+    ];
     const known = new Set(keys.map((key) => key.replace(/^0x/, "").toLowerCase()));
     const leaks = (text: string): boolean =>
       containsCredential(text) ||

@@ -10,6 +10,8 @@ export type Watcher = {
   /** Subscribe before `start`: blocks already read are not read again. */
   subscribe: (subscriber: Subscriber) => void;
   start: () => Promise<Loop>;
+  /** The cursor must exist before the first payment, or that payment's block could be skipped. */
+  placeCursor: () => Promise<void>;
   /** Waits, for a few blocks at most, until subscribers have been told of `block`. */
   reach: (block: number) => Promise<void>;
 };
@@ -44,11 +46,19 @@ export function createWatcher(chain: Chain): Watcher {
     if (cursor >= height) seen = height;
   };
 
+  const placeCursor = async (): Promise<void> => {
+    if (await readCursor(db, network.id)) return;
+    await transact(db, async (tx) => {
+      await lock(tx, `watcher ${network.id}`);
+      if (!(await readCursor(tx, network.id))) await advance(chain, tx, [], await confirmedHeight(chain));
+    });
+  };
+
   return {
     subscribe: (subscriber) => void subscribers.push(subscriber),
+    placeCursor,
     start: async () => {
-      // The cursor must exist before the first payment, or that payment's block could be skipped.
-      if (!(await readCursor(db, network.id))) await step();
+      await placeCursor();
       return startLoop(chain.log, "watcher", Math.min(1000, Math.max(40, network.blockTimeMs / 16)), step);
     },
     reach: async (block) => {

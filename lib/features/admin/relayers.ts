@@ -7,7 +7,11 @@ import type { RelayerView } from "./views";
 export const PAYMENT_GAS = 85_000n;
 
 export function readRelayers(core: Core): Promise<RelayerView[]> {
-  return Promise.all(core.evm.map((network) => readRelayer(core, network)));
+  return Promise.all(
+    core.evm.flatMap((network) =>
+      [network.relayer, ...network.spares].map((relayer) => readRelayer(core, { ...network, relayer })),
+    ),
+  );
 }
 
 async function readRelayer({ db }: Core, { chain, relayer: { address } }: EvmNetwork): Promise<RelayerView> {
@@ -19,7 +23,13 @@ async function readRelayer({ db }: Core, { chain, relayer: { address } }: EvmNet
   const [pending] = await db
     .select({ transactions: count(), oldest: min(relayerTransactions.createdAt) })
     .from(relayerTransactions)
-    .where(and(eq(relayerTransactions.network, network), eq(relayerTransactions.status, "pending")));
+    .where(
+      and(
+        eq(relayerTransactions.network, network),
+        eq(relayerTransactions.sender, address),
+        eq(relayerTransactions.status, "pending"),
+      ),
+    );
   return {
     network,
     address,

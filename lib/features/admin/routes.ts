@@ -8,6 +8,7 @@ import { listActions } from "@/lib/features/account/action-log";
 import { findAgentKey, listAgentKeys, toAgentKeyView } from "@/lib/features/agents/find-agent-key";
 import { revokeAgentKey, setAdminPause } from "@/lib/features/agents/save-agent-key";
 import { readCommitteeHealth } from "./committee-health";
+import { gasBudgetSchema, readGas, setGasBudget } from "./gas-budgets";
 import { jobsQuery, readJobs, retryJob } from "./job-queue";
 import { readRelayers } from "./relayers";
 import { readSwitches, setSwitches, switchesSchema } from "./switches";
@@ -68,6 +69,25 @@ export const adminRoutes: Route[] = [
     summary: "The relayer's gas and backlog on each network",
     guard: admin,
     handle: async ({ core }) => json({ relayers: await readRelayers(core) }),
+  }),
+  route({
+    method: "GET",
+    path: "/v1/admin/gas",
+    summary: "Who has used the relayer's gas today, and their budgets",
+    guard: admin,
+    handle: async ({ core }) => json(await readGas(core)),
+  }),
+  route({
+    method: "PUT",
+    path: "/v1/admin/gas",
+    summary: "Give a service key or an account a daily gas budget of its own",
+    guard: admin,
+    action: "admin.gas_budget",
+    body: gasBudgetSchema,
+    handle: async ({ core, body }) => {
+      await setGasBudget(core, body);
+      return { ...json(await readGas(core)), subject: body.sponsor };
+    },
   }),
   route({
     method: "GET",

@@ -1,3 +1,8 @@
+import type { GasStanding } from "@/lib/core/relayer/gas-budget";
+
+/** The two budgets are the instance's defaults, and `null` where there is none. */
+export type GasView = { gasBudget: number | null; sharedGasBudget: number | null; sponsors: GasStanding[] };
+
 export type SwitchesView = {
   /** No key or agent of any account signs a payment. Owners can still withdraw. */
   spendingStopped: boolean;

@@ -26,6 +26,8 @@ export async function toBridgedPurchase(
     ...sale.goods,
     rail,
     via: "bridge",
+    sponsor: sale.serviceKeyId,
+    sentOn: source.rail,
     authorization: {
       ...terms,
       asset: terms.token.address,
@@ -48,7 +50,11 @@ export async function toBridgedPurchase(
         };
         const quote = honourQuote(core, market, wanted, signed.amount);
         const order = { key, rail: source.rail, signed, verified, quote, sale };
-        return { ...verified, usd: quote.usd, submit: (tx, saleId) => placeOrder(tx, saleId, order) };
+        return {
+          ...verified,
+          usd: quote.usd,
+          submit: (tx, saleId, sending) => placeOrder(tx, saleId, { ...order, sending }),
+        };
       },
     },
   });

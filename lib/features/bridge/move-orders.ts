@@ -7,6 +7,8 @@ import { secondsFromNow } from "@/lib/core/db/columns";
 import { transact } from "@/lib/core/db/transact";
 import { findRail } from "@/lib/core/rails/find-rail";
 import { runErrands } from "@/lib/core/relayer/errands";
+import { ANONYMOUS } from "@/lib/core/relayer/gas-budget";
+import { relayerCalls } from "@/lib/core/relayer/tables";
 import { concludePayments } from "@/lib/features/facilitator/conclude-payments";
 import { type PaymentRow, payments } from "@/lib/features/facilitator/tables";
 import { type SourceState, swapSteps, swaps } from "@/lib/features/swaps/tables";
@@ -22,6 +24,7 @@ const transfers = alias(payments, "transfers");
 type Standing = {
   order: Order;
   sale: PaymentRow | null;
+  sponsor: string | null;
   /** Why the buyer's transfer failed, if it did. */
   failure: string | null;
   arrived: boolean | null;
@@ -54,7 +57,12 @@ export function moveOrders(core: Core, source: BridgeNetwork): void {
       return data
         ? {
             name: `${step} ${standing.order.key}`,
-            prepare: async () => ({ to: source.bridge, data, gas: STEP_GAS }),
+            prepare: async () => ({
+              to: source.bridge,
+              data,
+              gas: STEP_GAS,
+              sponsor: standing.sponsor ?? ANONYMOUS,
+            }),
           }
         : [];
     });
@@ -75,6 +83,7 @@ function readStandings(
       sale: getTableColumns(payments),
       failure: sql<string | null>`case when ${transfers.status} = 'failed' then ${transfers.reason} end`,
       arrived: sql<boolean | null>`${transfers.status} = 'settled'`,
+      sponsor: relayerCalls.sponsor,
       swap: swaps.state,
       outcome: swapSteps.kind,
       overdue: sql<boolean>`coalesce(${bridgeOrders.depositedAt} < ${secondsFromNow(-config.bridge.waitMs / 1000)}, false)`,
@@ -82,6 +91,7 @@ function readStandings(
     .from(bridgeOrders)
     .leftJoin(payments, eq(payments.id, bridgeOrders.saleId))
     .leftJoin(transfers, eq(transfers.id, bridgeOrders.transferId))
+    .leftJoin(relayerCalls, eq(relayerCalls.id, transfers.submissionId))
     .leftJoin(swaps, eq(swaps.requestId, bridgeOrders.requestId))
     .leftJoin(swapSteps, OUTCOME_OF_SWAP)
     .where(and(eq(bridgeOrders.network, chain.network.id), which));

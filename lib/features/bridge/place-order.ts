@@ -3,7 +3,7 @@ import type { Address, Hex } from "viem";
 import { NOW, newId } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
 import { hold } from "@/lib/core/ledger/ledger";
-import type { Authorization, Rail, Verified } from "@/lib/core/rails/rail";
+import type { Authorization, Rail, Sending, Verified } from "@/lib/core/rails/rail";
 import type { Sale } from "@/lib/features/facilitator/read-sale";
 import { payments } from "@/lib/features/facilitator/tables";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
@@ -17,6 +17,7 @@ export type NewOrder = {
   verified: Verified;
   quote: Quote;
   sale: Sale;
+  sending?: Sending;
 };
 
 /** Queues the buyer's transfer to the bridge, and records what is to become of it. Returns the order's id. */
@@ -57,7 +58,11 @@ async function handOverHold(tx: Db, saleId: string, key: Hex): Promise<string> {
   return sale.holdId;
 }
 
-async function recordTransfer(tx: Db, holdId: string, { rail, signed, verified }: NewOrder): Promise<string> {
+async function recordTransfer(
+  tx: Db,
+  holdId: string,
+  { rail, signed, verified, sending }: NewOrder,
+): Promise<string> {
   const { asset, payer, nonce, payTo, amount, validBefore, fingerprint, token } = signed;
   const id = newId("pay");
   const attempt = {
@@ -66,7 +71,7 @@ async function recordTransfer(tx: Db, holdId: string, { rail, signed, verified }
     validBefore,
     status: "settling",
     reason: null,
-    submissionId: await verified.submit(tx, id),
+    submissionId: await verified.submit(tx, id, sending),
     submittedAt: NOW,
     checkedBlock: verified.funds.block,
   } as const;

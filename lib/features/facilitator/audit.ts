@@ -36,10 +36,11 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       if (paid && (status === "failed" || status === "released")) {
         yield { invariant: "transfers", detail: `${id} is ${status}, but ${use.transaction} paid it` };
       }
-      // An `upto` answer is given free if nothing was used, and a stream is given before it is charged.
+      // An `upto` answer is given free if nothing was used, and a stream or a deferred one before it is charged.
       if (
         payment.deliveredAt &&
         payment.maxAmount === null &&
+        !payment.deferred &&
         status !== "settled" &&
         status !== "settling"
       ) {

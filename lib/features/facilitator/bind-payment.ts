@@ -1,8 +1,10 @@
 import { eq } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import type { Verified } from "@/lib/core/rails/rail";
+import { inSpan } from "@/lib/core/telemetry/tracing";
 import { PaymentRefusedError, type RefusalReason } from "@/lib/protocol/x402/refusal";
 import type { Purchase } from "./find-payment";
+import { guardRelayer, sponsorOf } from "./guard-relayer";
 import { paymentBindings } from "./tables";
 
 /** These refuse a good signature, which may go through later. */
@@ -20,11 +22,17 @@ const PASSING: RefusalReason[] = [
  * it for themselves: it is bound for good to the first terms that it is seen with.
  */
 export async function verifyAndBind(core: Core, purchase: Purchase): Promise<Verified> {
-  const verified = await purchase.authorization.verify().catch(async (error: unknown) => {
+  const verified = await inSpan("verify", purchase.authorization.verify).catch(async (error: unknown) => {
     if (error instanceof PaymentRefusedError && PASSING.includes(error.reason)) await bind(core, purchase);
     throw error;
   });
-  if (await bind(core, purchase)) return verified;
+  if (await bind(core, purchase)) {
+    await guardRelayer(core, purchase, verified.usd ?? purchase.usd);
+    return {
+      ...verified,
+      submit: (tx, id, sending) => verified.submit(tx, id, { ...sending, sponsor: sponsorOf(purchase) }),
+    };
+  }
   throw new PaymentRefusedError(
     "invalid_exact_evm_payload_recipient_mismatch",
     "This payment was first presented for another seller or price, and is good for that alone. Sign a new one.",

@@ -9,8 +9,8 @@ import { concludePayments } from "./conclude-payments";
 import { settleClaim } from "./settle-claim";
 import { payments } from "./tables";
 
-/** `transaction` is empty when nothing was used, and so nothing was sent. */
-export type Charged = { transaction: string; amount: bigint };
+/** `transaction` is empty when nothing was used, or when the payment is deferred. */
+export type Charged = { transaction: string; amount: bigint; deferred?: true };
 
 /** Takes `used` of an `upto` payment. One that was sent before keeps its amount, and is good for the same `claim.chargedFor` alone. */
 export async function chargeUsage(

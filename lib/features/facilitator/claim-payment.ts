@@ -8,6 +8,7 @@ import { transact } from "@/lib/core/db/transact";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
 import { HoldRefusedError, hold } from "@/lib/core/ledger/ledger";
 import { type Rail, SEQUENCE_COUNTER, type Verified } from "@/lib/core/rails/rail";
+import { inSpan } from "@/lib/core/telemetry/tracing";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { verifyAndBind } from "./bind-payment";
 import { findPayment, isOwed, type Purchase } from "./find-payment";
@@ -23,6 +24,8 @@ export type Claim = {
   /** What to take of an `upto` payment. Set it before settling. */
   charge?: bigint;
   chargedFor?: string;
+  /** It is held against what its payer may owe the seller. */
+  onCredit?: boolean;
 };
 
 export class PaymentInUseError extends ApiError {
@@ -51,7 +54,7 @@ async function claimFunded(
   submit: "now" | "later",
 ): Promise<Claim | undefined> {
   const attempt = (): Promise<Claim | undefined> =>
-    transact(core.db, (tx) => insertClaim(tx, purchase, verified, submit));
+    inSpan("claim", () => transact(core.db, (tx) => insertClaim(tx, purchase, verified, submit)));
   try {
     return await attempt().catch(async (error: unknown) => {
       if (!(error instanceof HoldRefusedError)) throw error;
@@ -106,6 +109,7 @@ async function insertClaim(
 
     status: "claimed",
     reason: null,
+    deferred: false,
     submissionId: null,
     submittedAt: null,
     checkedBlock: verified.funds.block,
@@ -153,7 +157,7 @@ export async function markSubmitted(
   verified: Verified,
   { charge, chargedFor }: Pick<Claim, "charge" | "chargedFor"> = {},
 ): Promise<void> {
-  const submissionId = await verified.submit(tx, id, charge);
+  const submissionId = await verified.submit(tx, id, { charge });
   await tx
     .update(payments)
     .set({ status: "settling", submissionId, submittedAt: NOW, amount: charge, chargedFor })

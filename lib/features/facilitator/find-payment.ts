@@ -13,6 +13,10 @@ export type Purchase = Goods & {
   authorization: Authorization;
   via?: "bridge";
   usd?: bigint;
+  /** The service key or account whose gas budget pays, if not the seller. */
+  sponsor?: string;
+  /** Where its transfer is sent, if not on `rail`. */
+  sentOn?: Rail;
   /** What an `upto` payment is to be charged, where that is known from the start. */
   charge?: bigint;
   /** What else claiming it takes, in the same transaction. */

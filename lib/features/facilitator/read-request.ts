@@ -19,15 +19,19 @@ export async function readRequest(
   const offered = readPrice(core, parseRequirements(payment.version, requirements));
   const price = offered.target ?? offered;
   const goods = { seller: caller?.address ?? null, scope: "facilitator", resource: "" };
+  const sponsor = caller?.via === "service_key" ? caller.credentialId : undefined;
   const indirect = await readIndirect(core, payment, {
     price,
     goods,
     url: textOf(requirements.resource) ?? payment.url,
     // AnySpend's middleware adds `srcTokenAddress` to the seller's own terms.
     sourceToken: offered.target ? offered.terms.token.address : textOf(requirements.srcTokenAddress),
-    serviceKeyId: caller?.via === "service_key" ? caller.credentialId : undefined,
+    serviceKeyId: sponsor,
   });
-  return indirect ?? { ...goods, rail: price.rail, authorization: readAuthorization(core, payment, price) };
+  return {
+    ...(indirect ?? { ...goods, rail: price.rail, authorization: readAuthorization(core, payment, price) }),
+    sponsor,
+  };
 }
 
 function textOf(value: unknown): string | undefined {

@@ -5,6 +5,7 @@ import type { Core } from "@/lib/core/core";
 import { transact } from "@/lib/core/db/transact";
 import { waitUntil } from "@/lib/core/db/wait-until";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
+import { inSpan } from "@/lib/core/telemetry/tracing";
 import { PaymentRefusedError, type RefusalReason } from "@/lib/protocol/x402/refusal";
 import { type Claim, markSubmitted } from "./claim-payment";
 import { type PaymentRow, payments } from "./tables";
@@ -39,7 +40,11 @@ const progressOf = oncePer(({ db }: Core) =>
 );
 
 /** Sends the transfer if that is still to do, and returns its transaction once the chain shows it. */
-export async function settleClaim(core: Core, claim: Claim, signal?: AbortSignal): Promise<string> {
+export function settleClaim(core: Core, claim: Claim, signal?: AbortSignal): Promise<string> {
+  return inSpan("settle", () => sendAndWait(core, claim, signal));
+}
+
+async function sendAndWait(core: Core, claim: Claim, signal?: AbortSignal): Promise<string> {
   // From here on a database failure leaves the outcome unknown: even a failed commit may have gone through.
   const unknown = (err: unknown): undefined =>
     void core.log.debug({ err }, "a settlement's state was not read");

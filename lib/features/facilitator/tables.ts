@@ -1,5 +1,5 @@
 import { sql } from "drizzle-orm";
-import { index, integer, pgTable, text, unique } from "drizzle-orm/pg-core";
+import { boolean, index, integer, pgTable, text, unique } from "drizzle-orm/pg-core";
 import { instant, ordinal, units } from "@/lib/core/db/columns";
 import type { PaymentStatus } from "./views";
 
@@ -34,6 +34,8 @@ export const payments = pgTable(
 
     status: text().$type<PaymentStatus>().notNull(),
     reason: text(),
+    /** Its answer was given before it settled, at the seller's risk. */
+    deferred: boolean().notNull().default(false),
     /** The hold against the payer's balance. */
     holdId: text("hold_id").notNull(),
     /** The block at which the authorization was last seen unused. */
@@ -57,6 +59,9 @@ export const payments = pgTable(
     index("payments_open")
       .on(t.network)
       .where(sql`${t.status} in ('claimed', 'settling')`),
+    index("payments_defaulted")
+      .on(t.scope, t.payer)
+      .where(sql`${t.deferred} and ${t.status} = 'failed'`),
     index("payments_block").on(t.network, t.block),
     index("payments_scope").on(t.scope, t.id),
     index("payments_seller").on(t.seller, t.id),

@@ -3,7 +3,7 @@ import type { Core } from "@/lib/core/core";
 import { NOW } from "@/lib/core/db/columns";
 import { keepLease, leaseEnd } from "@/lib/core/db/lease";
 import { transact } from "@/lib/core/db/transact";
-import { type Claim, PaymentInUseError } from "./claim-payment";
+import { type Claim, markSubmitted, PaymentInUseError } from "./claim-payment";
 import { concludePayments } from "./conclude-payments";
 import { SettlementPendingError } from "./settle-claim";
 import { payments } from "./tables";
@@ -11,6 +11,8 @@ import { payments } from "./tables";
 /** Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back. */
 export type Delivery = {
   give: () => Promise<void>;
+  /** Queues the transfer and marks the delivery together, so that no answer goes out unless its payment will be sent. */
+  giveOnCredit: () => Promise<void>;
   takeBack: () => void;
   /** Keeps the claim of a delivered payment past the end of `work`, for an answer that is charged when it ends. */
   keepUntil: (end: Promise<void>) => void;
@@ -40,6 +42,20 @@ export async function withClaim<T>(
             throw new SettlementPendingError(null);
           });
         if (marked.rowCount !== 1) throw new PaymentInUseError();
+        delivered = true;
+      },
+      giveOnCredit: async () => {
+        const verified = claim.unsubmitted;
+        claim.unsubmitted = null;
+        const given = await transact(core.db, async (tx) => {
+          const unsent = and(ours, eq(payments.status, "claimed"), isNull(payments.deliveredAt));
+          const marked = await tx.update(payments).set({ deliveredAt: NOW, deferred: true }).where(unsent);
+          if (!verified || marked.rowCount !== 1)
+            throw new Error("The claim is no longer this request's to send.");
+          await markSubmitted(tx, claim.id, verified);
+          return true;
+        }).catch((err: unknown) => core.log.warn({ err }, "a payment was not queued"));
+        if (!given) throw new SettlementPendingError(null);
         delivered = true;
       },
       takeBack: () => void (delivered = false),

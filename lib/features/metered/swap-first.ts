@@ -55,7 +55,7 @@ export async function swapFirst(
     const held = await holdBoth(core, purchase, option, wallet, swap);
     if ("available" in held) continue;
     try {
-      await bringToWallet(core, option, wallet, swap, held.draft);
+      await bringToWallet(core, purchase, option, wallet, swap, held.draft);
       const reserved = { ...option, id: held.spendId };
       const draft = await inTurn(
         core,
@@ -155,6 +155,7 @@ async function holdBoth(
 
 async function bringToWallet(
   core: Core,
+  { spender }: Purchase,
   { rail, terms }: Option,
   wallet: Wallet,
   { source, outlay }: Swap,
@@ -170,7 +171,10 @@ async function bringToWallet(
     price: { rail, terms: { token: terms.token, amount: terms.amount, payTo: wallet.address } },
     goods: { seller: null, scope: "swap", resource: wallet.keyId },
   };
-  await settlePayment(core, await toBridgedPurchase(core, source, signed, sale));
+  await settlePayment(core, {
+    ...(await toBridgedPurchase(core, source, signed, sale)),
+    sponsor: spender.key.account,
+  });
 }
 
 function explain(error: unknown, { outlay }: Swap): unknown {

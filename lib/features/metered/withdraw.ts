@@ -48,6 +48,12 @@ export async function withdraw(
   const wanted =
     amountUsd === undefined ? undefined : inField("amountUsd", () => fromUsd(amountUsd, token.decimals));
 
+  if (amountUsd !== undefined && amountUsd < core.config.guards.minPayment) {
+    throw invalidRequest({
+      path: "amountUsd",
+      message: `must be ${formatUsd(core.config.guards.minPayment)} or more; leave it out to withdraw everything`,
+    });
+  }
   const secret = await openWallet(core, wallet);
   const { terms, draft } = await holdWithdrawal(core, rail, wallet, { token, payTo }, wanted);
   const authorization = rail.readPayment(draft.sign(secret), terms);
@@ -57,6 +63,7 @@ export async function withdraw(
       authorization,
       seller: null,
       scope: "withdrawal",
+      sponsor: key.account,
       resource: key.id,
     });
     return {

@@ -98,6 +98,7 @@ export function toApiView(core: Core, api: Api): ApiView {
     token: tokenOf(core, api)?.symbol ?? api.token ?? "",
     headerNames,
     settle,
+    maxExposureUsd: usdToJson(api.maxExposure),
     timeoutSeconds,
     listed,
     freeTier: api.freeTier && toSettingsView(api.freeTier),

@@ -8,7 +8,7 @@ import { inField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import { saveHostedTier } from "@/lib/features/free-tier/save-tier";
 import { findNamedToken } from "@/lib/features/swaps/asset";
-import { fromUsd } from "@/lib/protocol/money";
+import { formatUsd, fromUsd } from "@/lib/protocol/money";
 import { embargoTime } from "./embargo";
 import { findApi, tokenOf } from "./find-api";
 import { createOfferKey } from "./offer-key";
@@ -31,6 +31,7 @@ export async function createApi(core: Core, account: string, input: NewApi): Pro
     account,
     name,
     settle,
+    maxExposure: input.maxExposureUsd,
     timeoutSeconds,
     listed,
     signOffers,
@@ -77,6 +78,7 @@ export async function updateApi(core: Core, account: string, id: string, change:
       .set({
         name,
         settle,
+        maxExposure: change.maxExposureUsd,
         timeoutSeconds,
         listed,
         signOffers,
@@ -128,6 +130,13 @@ function checkPayable(
       throw invalidRequest({
         path: `endpoints.${i}.${upto ? "scheme" : "assetTransferMethod"}`,
         message: `this instance has no Permit2 proxy for it on ${rail.network.name}`,
+      });
+    }
+    const { minPayment } = core.config.guards;
+    if (price > 0n && price < minPayment) {
+      throw invalidRequest({
+        path: `endpoints.${i}.usdPrice`,
+        message: `this instance settles payments of ${formatUsd(minPayment)} or more`,
       });
     }
     inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, token.decimals));

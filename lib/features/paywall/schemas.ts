@@ -9,7 +9,7 @@ import type { Endpoint } from "./tables";
 export const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "ANY"] as const;
 export const MAX_ENDPOINTS = 1000;
 
-const settle = z.enum(["before", "after"]);
+const settle = z.enum(["before", "after", "deferred"]);
 
 function pathProblem(path: string): string | undefined {
   if (!path.startsWith("/")) return "must start with /";
@@ -111,6 +111,9 @@ const fields = z.object({
   endpoints,
   headers: headers.nullish(),
   settle: settle.optional(),
+  maxExposureUsd: usdField
+    .optional()
+    .describe("With deferred settlement, the most that one payer may owe. $1 by default"),
   timeoutSeconds: z.int().min(1).max(240).optional(),
   listed: z.boolean().optional(),
   freeTier: settingsSchema.nullish(),

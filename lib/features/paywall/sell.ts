@@ -18,6 +18,7 @@ import { NOT_SHARED, type Sale, type Served } from "./sale";
 import { sellOnce } from "./sell-once";
 import { serveByUsage } from "./serve-by-usage";
 import { chargeThenServe, serveThenCharge } from "./serve-flat";
+import { claimOnCredit, serveOnCredit } from "./serve-on-credit";
 import { claimPassOrServe } from "./subscriptions";
 import { requireGenuine, withWholeRequest } from "./whole-request";
 
@@ -61,23 +62,26 @@ async function serve(
   const { api, endpoint } = call;
   const { rail, authorization } = purchase;
   const { payer } = authorization;
+  const settle = endpoint.settle ?? api.settle;
   const claim = endpoint.subscription
     ? await claimPassOrServe(core, call, endpoint.subscription, purchase, presented.serveUncharged)
-    : await claimPayment(core, purchase, "later");
+    : ((settle === "deferred" ? await claimOnCredit(core, call, purchase) : undefined) ??
+      (await claimPayment(core, purchase, "later")));
   if ("reply" in claim) return claim;
 
   const { version } = presented.payment;
   const network = version === 1 ? rail.network.name : rail.network.id;
-  const receiptFor: Sale["receiptFor"] = async ({ transaction, amount }) => ({
+  const receiptFor: Sale["receiptFor"] = async ({ transaction, amount, deferred }) => ({
     [RECEIPT_HEADER[version]]: await presented.issueReceipt({
       success: true,
       transaction,
       network,
       payer,
       amount: String(amount),
+      deferred,
     }),
   });
-  const flat = (endpoint.settle ?? api.settle) === "before" ? chargeThenServe : serveThenCharge;
+  const flat = claim.onCredit ? serveOnCredit : settle === "before" ? chargeThenServe : serveThenCharge;
   const { reply, charged } = await withClaim(core, claim, (delivery) =>
     (authorization.upto ? serveByUsage : flat)({ core, call, claim, authorization, delivery, receiptFor }),
   );

@@ -1,4 +1,4 @@
-import { UpstreamError } from "@/lib/core/egress/egress";
+import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
 import { errorReply } from "@/lib/core/http/errors";
 import { discard } from "@/lib/core/http/message";
 import { SettlementPendingError, settleClaim } from "@/lib/features/facilitator/settle-claim";
@@ -6,7 +6,8 @@ import { callOrigin, OriginError, probeOrigin } from "./call-origin";
 import { isCutOff, msLeftToServe, type Result, type Sale } from "./sale";
 
 /** The default. Settles between the origin's headers and the buyer's first byte, and only for a status below 400. */
-export async function serveThenCharge({ core, call, claim, authorization, delivery }: Sale): Promise<Result> {
+export async function serveThenCharge(sale: Sale): Promise<Result> {
+  const { core, call, claim, authorization } = sale;
   const { signal } = call.request;
   // For a payment presented again, the origin does not run until it is known to be paid.
   const alreadyPaid = claim.unsubmitted ? undefined : await settleClaim(core, claim, signal);
@@ -14,6 +15,15 @@ export async function serveThenCharge({ core, call, claim, authorization, delive
     payer: authorization.payer,
     timeoutMs: alreadyPaid ? undefined : msLeftToServe(authorization),
   });
+  return chargeForAnswer(sale, response, alreadyPaid);
+}
+
+export async function chargeForAnswer(
+  { core, call, claim, authorization, delivery }: Sale,
+  response: Upstream,
+  alreadyPaid?: string,
+): Promise<Result> {
+  const { signal } = call.request;
   if (response.status >= 400) return { reply: response };
 
   try {

@@ -1,9 +1,9 @@
+import { sql } from "drizzle-orm";
 import { boolean, index, integer, jsonb, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
 import { instant, units } from "@/lib/core/db/columns";
 import type { FreeTier } from "@/lib/features/free-tier/tables";
 import type { Subscription } from "@/lib/protocol/gate/subscription";
-
-export type SettleWhen = "before" | "after";
+import type { SettleWhen } from "./views";
 
 export const apis = pgTable(
   "apis",
@@ -19,6 +19,10 @@ export const apis = pgTable(
     headerNames: text("header_names").array().notNull(),
     sealedHeaders: text("sealed_headers"),
     settle: text().$type<SettleWhen>().notNull(),
+    /** Dollars that one payer may owe for answers given on credit. */
+    maxExposure: units("max_exposure")
+      .notNull()
+      .default(sql`1000000000000000000`),
     timeoutSeconds: integer("timeout_seconds").notNull(),
     listed: boolean().notNull(),
     signOffers: boolean("sign_offers").notNull().default(false),

@@ -1,6 +1,8 @@
 import type { FreeTierSettingsView } from "@/lib/features/free-tier/views";
 import type { Subscription } from "@/lib/protocol/gate/subscription";
 
+export type SettleWhen = "before" | "after" | "deferred";
+
 export type EndpointView = {
   method: string;
   path: string;
@@ -9,7 +11,7 @@ export type EndpointView = {
   /** Until then the answer is sold sealed, as an age file that the committee's key for that time opens. */
   embargoUntil?: string;
   /** Overrides the API's `settle` for this route. */
-  settle?: "before" | "after";
+  settle?: SettleWhen;
   /** With `upto`, `usdPrice` is the most that a call can cost, and only what it used is charged. */
   scheme?: "exact" | "upto";
   assetTransferMethod?: "eip3009" | "permit2";
@@ -34,7 +36,9 @@ export type ApiView = {
   endpoints: EndpointView[];
   /** The names of the secret origin headers. Their values are never shown again. */
   headerNames: string[];
-  settle: "before" | "after";
+  settle: SettleWhen;
+  /** With `deferred`, the most that one payer may owe. */
+  maxExposureUsd: number;
   timeoutSeconds: number;
   /** Whether the API appears in the catalogue and the discovery lists. */
   listed: boolean;

@@ -14,7 +14,15 @@ export type Payment = {
   extensions?: Record<string, unknown>;
 };
 
-export type Receipt = { success: true; transaction: string; network: string; payer: string; amount: string };
+export type Receipt = {
+  success: true;
+  transaction: string;
+  network: string;
+  payer: string;
+  amount: string;
+  /** The payment is queued and not settled, so `transaction` is empty. */
+  deferred?: true;
+};
 
 const kind = z.object({ scheme: z.string().max(100), network: z.string().max(100) });
 const payload = z.record(z.string(), z.unknown());

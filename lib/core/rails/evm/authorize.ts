@@ -103,7 +103,7 @@ function toVerified(
     funds,
     lines: [...otherLines, { counter: `payer ${chain.network.id} ${token.address} ${payer}`, amount, funds }],
     catchUp: () => watcher.reach(funds.block),
-    submit: (tx, _paymentId, charge) => relayer.enqueue(tx, call(charge)),
+    submit: (tx, _paymentId, { charge, sponsor } = {}) => relayer.enqueue(tx, { ...call(charge), sponsor }),
   };
 }
 

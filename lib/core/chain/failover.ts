@@ -1,0 +1,96 @@
+import type { NetworkConfig } from "../config/config";
+import type { Log } from "../log";
+import { ChainUnavailableError, createRpc, type Rpc, RpcError } from "./rpc";
+
+/** How long a node that failed is asked only after the others. */
+const REST_MS = 30_000;
+
+/** Providers report their own limits and outages as JSON-RPC errors, with no code in common. */
+const OVERLOADED =
+  /rate.?limit|too many requests|quota|capacity|unauthori[sz]ed|api.?key|temporarily unavailable/i;
+
+export class WrongChainError extends ChainUnavailableError {
+  constructor({ id }: NetworkConfig, position: number, chainId: number) {
+    super(id, "");
+    this.message = `RPC URL ${position + 1} of ${id} serves chain ${chainId}. Correct it in METERLOCK_CONFIG.`;
+  }
+}
+
+export type Nodes = {
+  rpc: Rpc;
+  /** Each URL's fault, in order, or `null` where it answers for the right chain. */
+  check: () => Promise<(Error | null)[]>;
+  close: () => Promise<void>;
+};
+
+type Node = { rpc: Rpc; close: () => Promise<void>; identify: () => Promise<void>; restsUntil: number };
+
+/**
+ * Asks a network's nodes in their order until one answers. Every request may be repeated: a signed transaction sent
+ * twice is one transaction. No node is believed before it has named the right chain.
+ */
+export function connectNodes(network: NetworkConfig, log: Log): Nodes {
+  const nodes = [network.rpcUrl, ...(network.fallbackRpcUrls ?? [])].map((url, position) =>
+    dial(network, url, position),
+  );
+
+  const rpc = async (request: Parameters<Rpc>[0]): Promise<unknown> => {
+    const now = Date.now();
+    const inTurn = [
+      ...nodes.filter((node) => node.restsUntil <= now),
+      ...nodes.filter((node) => node.restsUntil > now),
+    ];
+    let failure: unknown;
+    for (const node of inTurn) {
+      try {
+        await node.identify();
+        const answer = await node.rpc(request);
+        node.restsUntil = 0;
+        return answer;
+      } catch (error) {
+        if (!isNodesFault(error)) throw error;
+        if (nodes.length > 1 && node.restsUntil <= Date.now())
+          log.warn({ err: error, node: nodes.indexOf(node) + 1 }, "a node failed; trying the next");
+        node.restsUntil = Date.now() + REST_MS;
+        failure ??= error;
+      }
+    }
+    throw failure;
+  };
+
+  return {
+    rpc: rpc as Rpc,
+    check: () =>
+      Promise.all(
+        nodes.map((node) =>
+          node.identify().then(
+            () => null,
+            (error: Error) => error,
+          ),
+        ),
+      ),
+    close: async () => void (await Promise.all(nodes.map((node) => node.close()))),
+  };
+}
+
+function isNodesFault(error: unknown): boolean {
+  return (
+    error instanceof ChainUnavailableError ||
+    (error instanceof RpcError && !error.reverted && OVERLOADED.test(error.message))
+  );
+}
+
+function dial(network: NetworkConfig, url: string, position: number): Node {
+  const { rpc, close } = createRpc(network.id, url);
+  let identified: Promise<void> | undefined;
+  const ask = async (): Promise<void> => {
+    try {
+      const chainId = Number(await rpc({ method: "eth_chainId" }));
+      if (chainId !== network.chainId) throw new WrongChainError(network, position, chainId);
+    } catch (error) {
+      identified = undefined;
+      throw error instanceof RpcError ? new ChainUnavailableError(network.id, `error ${error.code}`) : error;
+    }
+  };
+  return { rpc, close, identify: () => (identified ??= ask()), restsUntil: 0 };
+}

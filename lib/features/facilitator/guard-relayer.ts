@@ -1,0 +1,61 @@
+import { oncePer } from "@/lib/core/async/memoize";
+import type { Core } from "@/lib/core/core";
+import { ApiError } from "@/lib/core/http/errors";
+import type { Rail } from "@/lib/core/rails/rail";
+import { ANONYMOUS, type GasStanding, readGasStandings } from "@/lib/core/relayer/gas-budget";
+import { formatUsd, toUsd } from "@/lib/protocol/money";
+import { periodOf } from "@/lib/protocol/period";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { findPayment, isTaken, type Purchase } from "./find-payment";
+
+/** A burst can pass a budget by what is claimed in this time, and by what is claimed and not yet sent. */
+const FRESH_MS = 250;
+
+type Standings = { of: Map<string, GasStanding>; sharedUse: number };
+
+const recent = oncePer<Rail, { at: number; standings?: Promise<Standings> }>(() => ({ at: 0 }));
+
+/** Whose budget a payment's gas comes out of. A withdrawal has its owner's, but is never refused for it. */
+export function sponsorOf({ sponsor, seller }: Purchase): string {
+  return sponsor ?? seller ?? ANONYMOUS;
+}
+
+/** Throws if the operator does not pay gas for this payment: it is too small, or its sponsor's budget is spent. */
+export async function guardRelayer(core: Core, purchase: Purchase, usd: bigint | undefined): Promise<void> {
+  const { gasBudget, sharedGasBudget, minPayment } = core.config.guards;
+  const { authorization } = purchase;
+  const rail = purchase.sentOn ?? purchase.rail;
+  if (purchase.scope === "withdrawal") return;
+  const worth = usd ?? toUsd(authorization.amount, authorization.token.decimals);
+  if (worth < minPayment) {
+    throw new PaymentRefusedError(
+      "amount_too_small",
+      `This instance settles payments of ${formatUsd(minPayment)} or more, and this is ${formatUsd(worth)}.`,
+    );
+  }
+  if (gasBudget === null && sharedGasBudget === null) return;
+
+  const { of, sharedUse } = await standingsOn(core, rail);
+  const { used = 0, dailyGas = null } = of.get(sponsorOf(purchase)) ?? {};
+  const ownIsSpent = used >= (dailyGas ?? gasBudget ?? Infinity);
+  if (!ownIsSpent && (dailyGas !== null || sharedUse < (sharedGasBudget ?? Infinity))) return;
+  // One that is on its way has had its gas, and its buyer must be able to present it again.
+  if (isTaken(await findPayment(core, purchase))) return;
+  const resetsAt = periodOf("daily", new Date()).end;
+  throw new ApiError(
+    429,
+    "gas_budget_exceeded",
+    `${ownIsSpent ? "The seller's" : "This instance's shared"} gas budget on ${rail.network.name} is spent until ${resetsAt.toISOString()}. Nothing was charged. An admin can raise it.`,
+    { headers: { "retry-after": String(Math.ceil((resetsAt.getTime() - Date.now()) / 1000)) } },
+  );
+}
+
+function standingsOn({ db }: Core, rail: Rail): Promise<Standings> {
+  const known = recent(rail);
+  if (known.standings && Date.now() - known.at < FRESH_MS) return known.standings;
+  known.at = Date.now();
+  return (known.standings = readGasStandings(db, rail.network.id).then((all) => ({
+    of: new Map(all.map((standing) => [standing.sponsor, standing])),
+    sharedUse: all.reduce((sum, { used, dailyGas }) => (dailyGas === null ? sum + used : sum), 0),
+  })));
+}

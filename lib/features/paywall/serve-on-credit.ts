@@ -1,0 +1,68 @@
+import { and, eq, sql } from "drizzle-orm";
+import type { Core } from "@/lib/core/core";
+import { UpstreamError } from "@/lib/core/egress/egress";
+import { discard } from "@/lib/core/http/message";
+import { HoldRefusedError } from "@/lib/core/ledger/ledger";
+import { type Claim, claimPayment } from "@/lib/features/facilitator/claim-payment";
+import type { Purchase } from "@/lib/features/facilitator/find-payment";
+import { payments } from "@/lib/features/facilitator/tables";
+import { toUsd } from "@/lib/protocol/money";
+import { type Call, callOrigin, OriginError } from "./call-origin";
+import { isCutOff, msLeftToServe, type Result, type Sale } from "./sale";
+import { chargeForAnswer } from "./serve-flat";
+
+/** A payment that expires sooner than this is settled first, as its payer could count on its being late. */
+const MIN_MS_LEFT = 20_000;
+
+/** Only open holds count against a balance that is newer than every block. */
+const ANY_BLOCK = Number.MAX_SAFE_INTEGER;
+
+/** Claims a payment whose answer may go out before it settles. Gives nothing if its payer is to have no more credit. */
+export async function claimOnCredit(
+  core: Core,
+  { api }: Call,
+  purchase: Purchase,
+): Promise<Claim | undefined> {
+  const { payer, amount, token, upto } = purchase.authorization;
+  if (purchase.via || upto) return undefined;
+  const unpaid = and(
+    eq(payments.scope, api.id),
+    eq(payments.payer, payer),
+    sql`${payments.deferred} and ${payments.status} = 'failed'`,
+  );
+  if ((await core.db.select({ id: payments.id }).from(payments).where(unpaid).limit(1)).length > 0)
+    return undefined;
+
+  const exposure = {
+    counter: `exposure ${api.id} ${payer}`,
+    amount: toUsd(amount, token.decimals),
+    funds: { balance: api.maxExposure, block: ANY_BLOCK },
+  };
+  try {
+    const claim = await claimPayment(core, { ...purchase, alongside: async () => [exposure] }, "later");
+    return { ...claim, onCredit: claim.unsubmitted !== null };
+  } catch (error) {
+    if (error instanceof HoldRefusedError) return undefined;
+    throw error;
+  }
+}
+
+/** Deferred settlement: the answer goes out as soon as its payment is queued. */
+export async function serveOnCredit(sale: Sale): Promise<Result> {
+  const { core, call, authorization, delivery } = sale;
+  const response = await callOrigin(core, call, {
+    payer: authorization.payer,
+    timeoutMs: msLeftToServe(authorization),
+  });
+  if (response.status >= 400 || msLeftToServe(authorization) < MIN_MS_LEFT)
+    return chargeForAnswer(sale, response);
+  try {
+    if (isCutOff(response, call.request.signal))
+      throw new OriginError(new UpstreamError("broken", "broke off its answer"));
+    await delivery.giveOnCredit();
+    return { reply: response, charged: { transaction: "", amount: authorization.amount, deferred: true } };
+  } catch (error) {
+    discard(response);
+    throw error;
+  }
+}
