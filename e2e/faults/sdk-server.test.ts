@@ -3,19 +3,21 @@ import { connect } from "node:net";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
+import { inspect } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { DEFAULT_ASSETS } from "@x402/evm";
 import express from "express";
 import compression from "next/dist/compiled/compression/index.js";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { evm } from "x402/types";
+import { createX402Client } from "@/lib/sdk/client";
 import { paymentRequired, settlePayment, verifyPayment } from "@/lib/sdk/server";
 import { protect } from "@/lib/sdk/server/express";
 import { NETWORKS } from "@/lib/sdk/server/usdc";
 import { startReference } from "../bench/start-reference";
 import { gate, startOrigin } from "../harness/origin";
 import { decodeHeader, encodeHeader, newAddress, newWallet, signPayment } from "../harness/payer";
-import { send, tally } from "../harness/send";
+import { open, send, tally } from "../harness/send";
 import { FRAMEWORKS, startRelay, startShop } from "../harness/shop";
 import { useStack } from "../harness/stack";
 
@@ -135,6 +137,27 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     expect((await buy()).status).toBe(402);
   });
 
+  test.for(["answers", "fails"])(
+    'with settle: "before" a buyer who left is served on coming back, if the handler then %s',
+    async (ending, { expect }) => {
+      const buyer = new AbortController();
+      const { shop, buy } = await openShop(framework, { settle: "before" }, async () => {
+        if (buyer.signal.aborted) return {};
+        buyer.abort();
+        await sleep(500);
+        if (ending === "fails") throw new Error("The buyer left");
+        return {};
+      });
+      await expect(buy({ signal: buyer.signal })).rejects.toThrow();
+
+      let answer;
+      await expect.poll(async () => (answer = await buy()).status).not.toBe(409);
+
+      expect([answer.text, await earned(shop)]).toEqual(["the goods", 10_000n]);
+      expect(shop.visits.length).toBe(ending === "fails" ? 2 : 1);
+    },
+  );
+
   test("an unreadable payment is a 400 that names the fault", async ({ expect }) => {
     const { shop, payment } = await openShop(framework);
     const hollow = encodeHeader({ ...payment.body.paymentPayload, payload: { signature: "0x" } });
@@ -201,6 +224,60 @@ describe.concurrent("a handler that writes to Node's response", () => {
       expect(gunzipSync(body).toString() === lines.join("")).toBe(true);
     },
   );
+});
+
+describe.concurrent("a live stream of a model's", () => {
+  const LIVE = { scheme: "upto", price: "0.10", usdPerUnit: "0.0001", streamBeforeSettling: true };
+
+  async function startStream(handle) {
+    const mount = async (options) =>
+      express().get("/paid", protect(options), (_, response) => {
+        response.write('data: {"usage":{"input_tokens":10,"output_tokens":1}}\n\n');
+        handle(response);
+      });
+    const shop = await startShop(mount, { facilitator: facilitators.ours, ...LIVE });
+    const client = createX402Client({ account: await stack.base.newPayer(), gateway: stack.url });
+    const { headers } = await client.signPayment(await fetch(shop.url));
+    return { shop, incoming: (await open(shop.url, { headers })).on("error", () => {}) };
+  }
+
+  async function charged(shop) {
+    await expect.poll(() => earned(shop), { timeout: 25_000 }).not.toBe(0n);
+    return earned(shop);
+  }
+
+  test("is charged when the buyer makes Node close the connection", async ({ expect }) => {
+    const { shop, incoming } = await startStream(({ req }) => req.x402.reportUsage(3));
+    const { host } = new URL(shop.url);
+
+    incoming.socket.write(`CONNECT ${host} HTTP/1.1\r\nhost: ${host}\r\n\r\n`);
+
+    expect(await charged(shop)).toBe(300n);
+  });
+
+  test.for(["goes on", "ends it there"])(
+    "costs the most when the buyer leaves before the last count, and the handler %s",
+    async (then, { expect }) => {
+      const { shop, incoming } = await startStream((response) =>
+        response.once("close", () => then === "goes on" || response.end()),
+      );
+
+      incoming.destroy();
+
+      expect(await charged(shop)).toBe(100_000n);
+    },
+  );
+
+  test("is free when the handler destroys it", async ({ expect }) => {
+    let given;
+    const { shop, incoming } = await startStream((response) => (given = response));
+
+    given.destroy(new Error("The model fell over"));
+
+    await expect(incoming.toArray()).rejects.toThrow();
+    await stack.base.passBlocks(12n);
+    expect(await earned(shop)).toBe(0n);
+  });
 });
 
 // One at a time, as the reference facilitator cannot send two transactions at once.
@@ -285,6 +362,46 @@ describe("facilitators", () => {
     expect((await send(`${shop.url}?other`, { headers: payment.headers })).status).toBe(409);
     expect([(await buy()).text, (await buy()).status]).toEqual(["the goods", 402]);
     expect([shop.visits.length, await earned(shop)]).toEqual([1, 10_000n]);
+  });
+
+  test.each([
+    ["is refused, if another process was told of its success", ["pending"], 402],
+    ["is served, if the news of its success may have been lost", ["lost", "pending"], 200],
+  ])("a payment left pending %s", async (_, troubles, status) => {
+    const turns = [...troubles];
+    const front = await startOrigin(async (response, { url, body }) => {
+      const turn = url === "/settle" && turns.shift();
+      if (turn === "lost") return response.destroy();
+      if (turn === "pending")
+        return response
+          .writeHead(503, { "x-meterlock-error": "settlement_pending" })
+          .end(JSON.stringify({ success: false, errorReason: "settlement_pending" }));
+      const answer = await send(facilitators.ours + url, { json: JSON.parse(body) });
+      response.writeHead(answer.status, answer.headers).end(answer.body);
+    });
+    const { buy } = await openShop("express", { facilitator: front.url, rpcUrl: stack.base.network.rpcUrl });
+    expect((await buy()).status).toBe(503);
+
+    const elsewhere = await send(`${facilitators.ours}/settle`, {
+      json: JSON.parse(front.requests.at(-1).body),
+    });
+
+    expect([elsewhere.json.success, (await buy()).status]).toEqual([true, status]);
+  });
+
+  test("a node's failure is reported without the key in its URL", async () => {
+    const relay = await startRelay(facilitators.ours);
+    relay.afterSettle = () => relay.close();
+    const node = await startOrigin((response) => response.writeHead(401).end());
+    const { shop, buy } = await openShop("express", {
+      facilitator: relay.url,
+      rpcUrl: `${node.url}/its-key`,
+    });
+
+    expect((await buy()).status).toBe(503);
+
+    expect(inspect(shop.errors, { depth: 9 })).toContain("HTTP request failed");
+    expect(inspect(shop.errors, { depth: 9 })).not.toContain("its-key");
   });
 
   test("a nonce that the payer spent elsewhere is not taken for a lost settlement", async () => {

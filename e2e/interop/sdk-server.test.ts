@@ -166,7 +166,9 @@ describe.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
       if (ending === "gets a broken answer") {
         await expect(chunks.next()).rejects.toThrow();
         await stack.base.passBlocks(12n);
-        expect(await earned(shop)).toBe(0n);
+        // Express only closes the socket, as a buyer can make Node do.
+        if (framework === "express") await expect.poll(() => earned(shop)).toBe(100_000n);
+        else expect(await earned(shop)).toBe(0n);
       } else if (ending === "hangs up" && framework === "fastify") {
         // Fastify destroys a stream whose buyer has left, so its counts never come.
         await expect.poll(() => earned(shop)).toBe(100_000n);

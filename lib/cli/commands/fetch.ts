@@ -1,14 +1,13 @@
 import { isUtf8 } from "node:buffer";
-import { mkdtempSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { decodeReceipt, paymentOf } from "@/lib/sdk/client";
+import { followedDoubt } from "@/lib/sdk/client/present-payment";
 import { type Command, parse } from "./arguments";
 import { EXIT, Failure, Undecided } from "./failure";
 import { openOutput } from "./files";
 import { answer, dollars, note, printable } from "./output";
-import { choosePayer, PAYING_FLAGS, PAYING_HELP } from "./payer";
+import { choosePayer, PAYING_FLAGS, PAYING_HELP, retryAfter } from "./payer";
 import { CALL_FLAGS, CALL_HELP, readCall } from "./read-call";
+import { saveRetry } from "./retry-file";
 import { SPENDER_FLAGS, SPENDER_HELP } from "./spender";
 
 const SLOW_MS = 5000;
@@ -50,6 +49,9 @@ export async function run(args: string[]): Promise<void> {
     const price = quote?.usd ? `${quote.scheme === "upto" ? " up to" : ""} ${dollars(quote.usd)}` : "";
     note(`Paid${price} on ${receipt.network}${receipt.transaction ? `, in ${receipt.transaction}` : ""}`);
   }
+  // Before the body, which may break off.
+  const retry = retryAfter(response);
+  if (retry) note(`The answer has no receipt, and a payment may be out.${saveRetry(retry)}`);
 
   if (values.json) {
     const body = values.output
@@ -65,7 +67,7 @@ export async function run(args: string[]): Promise<void> {
   }
   if (status < 400) return;
   note(`The answer was ${status}.`);
-  process.exitCode = EXIT.httpError;
+  process.exitCode = retry && (call.payment || followedDoubt(response)) ? EXIT.undecided : EXIT.httpError;
 }
 
 function bodyFields(bytes: Buffer): { body: string } | { bodyBase64: string } {
@@ -78,14 +80,7 @@ function headerLines(headers: Record<string, string>): string {
     .join("");
 }
 
-/** Whoever holds a payment can spend it, so it goes to a private file and not to the terminal. */
 function explainRetry(error: unknown): never {
-  if (!(error instanceof Undecided) || Object.keys(error.retry.headers).length === 0) throw error;
-  const file = join(mkdtempSync(join(tmpdir(), "meterlock-")), "retry-headers");
-  writeFileSync(file, headerLines(error.retry.headers), { mode: 0o600 });
-  throw new Failure(
-    error.code,
-    `${error.message}\nTo try again without paying twice, add: -H @${file}`,
-    error.exit,
-  );
+  if (!(error instanceof Undecided)) throw error;
+  throw new Failure(error.code, error.message + saveRetry(error.retry), error.exit);
 }

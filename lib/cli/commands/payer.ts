@@ -3,13 +3,15 @@ import type { LocalAccount } from "viem";
 import { PAYMENT_HEADER } from "@/lib/protocol/x402/headers";
 import {
   createX402Client,
+  decodeReceipt,
   type Fetch,
+  paymentOf,
   type SignedPayment,
   type X402Client,
   X402Error,
 } from "@/lib/sdk/client";
 import { readDollars, readTimeoutMs } from "./arguments";
-import { causeOf, EXIT, Failure, Undecided, usageError } from "./failure";
+import { causeOf, EXIT, Failure, type Retry, Undecided, usageError } from "./failure";
 import { namedGateway, readAccount, readRpcUrls } from "./settings";
 import { findSpender, type Spender, type SpenderFlags } from "./spender";
 
@@ -50,6 +52,17 @@ const REFUSALS = [
   "key_paused",
   "spending_stopped",
 ];
+
+const idempotent = new WeakMap<Response, Retry>();
+
+/** For an error with no receipt, which may come from a proxy or a limit and leave a payment's fate open. */
+export function retryAfter(response: Response): Retry | undefined {
+  const { status } = response;
+  if ((status < 500 && status !== 408 && status !== 429) || decodeReceipt(response)?.success)
+    return undefined;
+  const payment = paymentOf(response);
+  return payment ? { headers: payment.headers, payment } : idempotent.get(response);
+}
 
 /** A key comes before a wallet, since the gateway holds it to its limits. */
 export async function choosePayer(flags: PayingFlags, extras: WalletExtras = {}): Promise<Payer> {
@@ -111,8 +124,8 @@ function keyPayer(spender: Spender, flags: PayingFlags): Payer {
   const { gateway } = spender;
   const [max, timeoutMs] = [readDollars("--max", flags.max), readTimeoutMs(flags.timeout)];
 
-  const call: Payer["call"] = async ({ url, ...init }) => {
-    if (carriesPayment(init.headers))
+  const call: Payer["call"] = async ({ url, payment, ...init }) => {
+    if (payment || carriesPayment(init.headers))
       throw usageError("A key would pay again in place of that payment header. Add --wallet.");
     const retry = { headers: { "idempotency-key": init.headers.get("idempotency-key") ?? randomUUID() } };
     const headers = {
@@ -143,6 +156,7 @@ function keyPayer(spender: Spender, flags: PayingFlags): Payer {
       .finally(() => clearTimeout(timer));
 
     const code = response.headers.get("x-meterlock-error");
+    idempotent.set(response, retry);
     if (!code) return response;
     const { message = code } = (await response.json().catch(() => ({}))) as { message?: string };
     if (REFUSALS.includes(code)) throw new Failure(code, message, EXIT.notPaid);

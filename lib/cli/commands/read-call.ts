@@ -2,6 +2,7 @@ import { readUrl } from "./arguments";
 import { usageError } from "./failure";
 import { readInput } from "./files";
 import type { Call } from "./payer";
+import { takeSavedPayment } from "./retry-file";
 
 export const CALL_FLAGS = {
   request: { type: "string", short: "X" },
@@ -33,12 +34,13 @@ export async function readCall(
     }
   }
   const { data } = flags;
-  return toCall(
+  const call = toCall(
     target,
     flags.request,
     headers,
     data?.startsWith("@") ? await readInput(data.slice(1)) : data,
   );
+  return { ...call, payment: takeSavedPayment(call.url, call.headers) };
 }
 
 /** Finds here what `fetch` would refuse, whose own errors quote a header's value. */

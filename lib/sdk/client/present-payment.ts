@@ -20,6 +20,13 @@ export function paymentOf(response: Response): SignedPayment | undefined {
   return payments.get(response);
 }
 
+const doubted = new WeakSet<Response>();
+
+/** Whether an earlier try of this call left its payment undecided. */
+export function followedDoubt(response: Response): boolean {
+  return doubted.has(response);
+}
+
 /** Sends one payment until it is decided on. `given` is missing for headers that were signed elsewhere. */
 export async function presentPayment(
   buyer: Buyer,
@@ -31,12 +38,13 @@ export async function presentPayment(
   try {
     if (payment?.viaBridge)
       ({ headers } = payment = await payBridge(buyer, call.signal, payment, payment.viaBridge));
-    const { response, refusal } = await untilDecided(call.signal, () => sendOnce(call, headers));
+    const { response, refusal, tries } = await untilDecided(call.signal, () => sendOnce(call, headers));
     if (refusal && (response.status === 402 || /allowance/.test(refusal.reason)))
       throw refusalError(refusal, response, payment);
     if (payment) await unlessAborted(call.signal, count(buyer, payment, response));
     const answer = await followPaid(call, response);
     if (payment) payments.set(answer, payment);
+    if (tries > 0) doubted.add(answer);
     return answer;
   } catch (cause) {
     if (call.signal.aborted) {
@@ -56,14 +64,15 @@ export async function presentPayment(
 async function untilDecided(
   signal: AbortSignal,
   attempt: () => Promise<Response>,
-): Promise<{ response: Response; refusal?: Refusal }> {
+): Promise<{ response: Response; refusal?: Refusal; tries: number }> {
   for (let tries = 0; ; tries++) {
     const seconds = PAUSES_SECONDS[tries];
     try {
       const response = await attempt();
-      if (!MAY_BE_REFUSAL.includes(response.status) || decodeReceipt(response)?.success) return { response };
+      if (!MAY_BE_REFUSAL.includes(response.status) || decodeReceipt(response)?.success)
+        return { response, tries };
       const refusal = await readRefusal(response);
-      if (!isUndecided(refusal)) return { response, refusal };
+      if (!isUndecided(refusal)) return { response, refusal, tries };
       discard(response);
       throw new Error(refusal.reason);
     } catch (error) {

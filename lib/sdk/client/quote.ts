@@ -49,8 +49,9 @@ function readQuote(networks: Networks, offer: Offer, accepted: Record<string, un
 
   const asset = addressIn("asset", named.asset);
   const method = methodOf(scheme, extra);
-  if (scheme === "upto" || method === "permit")
-    addressIn("extra.facilitatorAddress", extra.facilitatorAddress);
+  const payTo = addressIn("payTo", named.payTo);
+  const facilitator = (): Address => addressIn("extra.facilitatorAddress", extra.facilitatorAddress);
+  if (scheme === "upto") facilitator();
   if (method !== "permit2" && !hasDomain(extra)) throw new Error("extra lacks the token's name and version");
   const token = findToken(networks, network, asset);
   return {
@@ -58,7 +59,7 @@ function readQuote(networks: Networks, offer: Offer, accepted: Record<string, un
     method,
     network,
     asset,
-    payTo: addressIn("payTo", named.payTo),
+    ...(method === "permit" ? { payTo: facilitator(), forwardsTo: payTo } : { payTo }),
     amount: String(amount),
     symbol: token?.symbol ?? null,
     decimals: token?.decimals ?? null,

@@ -52,6 +52,8 @@ export async function verifyOffer(offer: Offer, expected: { signer: string; url:
 function covers(statement: OfferStatement, entry: Record<string, unknown>, url: string): boolean {
   const terms = ["scheme", "network", "asset", "payTo", "amount"] as const;
   return (
+    // A permit pays the spender in `extra`, which the signature does not cover.
+    Object(entry.extra).signatureType !== "permit" &&
     !("payer" in statement) &&
     statement.resourceUrl === url &&
     (statement.validUntil === 0 || statement.validUntil * 1000 > Date.now()) &&

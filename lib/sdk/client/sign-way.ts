@@ -102,7 +102,7 @@ async function signPermit(
 
 async function signPermitPayment(signing: Signing): Promise<Signed> {
   const { quote } = signing.way;
-  const { permit, signature } = await signPermit(signing, getAddress(String(quote.extra.facilitatorAddress)));
+  const { permit, signature } = await signPermit(signing, quote.payTo);
   return { payload: toPermitPayload(permit, domainOf(quote), signature), nonce: toHex(permit.nonce) };
 }
 

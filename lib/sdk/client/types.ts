@@ -56,7 +56,10 @@ export type Quote = {
   /** A CAIP-2 id. */
   network: string;
   asset: Address;
+  /** Who can take the money. A permit names no recipient, so for one this is its spender. */
   payTo: Address;
+  /** Whom a permit's spender is said to pass the money on to. Nothing that is signed holds it to that. */
+  forwardsTo?: Address;
   /** With `upto`, the most that can be taken. */
   amount: string;
   /** These three come from what you trust, never from the seller. They are `null` where unknown. */

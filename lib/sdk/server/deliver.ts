@@ -64,12 +64,18 @@ export async function chargeThenServe(sale: Sale, settlement: Settlement): Promi
     const work = await runHandler(route, exchange, order.payer);
     return work.is === "failed" ? work.answer : hand(sale, settlement, work.answer);
   }
-  const { answer } = await runHandler(route, exchange, order.payer).catch((error: unknown) => {
+  const { is, answer } = await runHandler(route, exchange, order.payer).catch((error: unknown): Work => {
     route.report(error, "handler");
     return {
+      is: "failed",
       answer: jsonAnswer(500, { error: "handler_failed", message: "The call failed after it was paid for." }),
     };
   });
+  if (exchange.signal.aborted && is === "failed") {
+    // The lost connection may be why it failed, so the payment is still owed an answer.
+    discard(answer);
+    throw settlementPending();
+  }
   if (!exchange.signal.aborted || answer.body instanceof ReadableStream)
     return hand(sale, settlement, answer);
   keepAnswer(order.key, answer);

@@ -37,6 +37,12 @@ export function unavailable(what: "facilitator" | "passes", cause?: unknown): Pa
   return new PaywallError(503, `${what}_unavailable`, message, cause);
 }
 
+/** viem's errors quote the node's URL, and with it a provider's key. */
+export function withoutRpcUrl(error: unknown): unknown {
+  const { shortMessage } = Object(error) as { shortMessage?: string };
+  return shortMessage === undefined ? error : new Error(shortMessage);
+}
+
 /** Names the option in whatever `read` throws. */
 export function inOption<T>(name: string, read: () => T): T {
   try {

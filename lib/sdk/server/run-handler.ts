@@ -15,7 +15,7 @@ export type Work =
 
 /** Runs the handler for a payer, and holds its answer until it is clear that there is something to pay for. */
 export async function runHandler(route: Route, exchange: Exchange, payer: string): Promise<Work> {
-  const meter = route.meter && createUsageMeter(route.meter);
+  const meter = route.meter && createUsageMeter(route.meter, exchange.signal);
   const x402 = { payer, reportUsage: meter?.report ?? (() => undefined) };
   const given = await exchange.run({ x402, x402Free: false, pluginMeta: {} });
   const watched = meter?.watch(given) ?? given;
@@ -23,7 +23,9 @@ export async function runHandler(route: Route, exchange: Exchange, payer: string
 
   const priceIsOpen = meter !== undefined && !meter.declared();
   const waitMs = !priceIsOpen || route.streamBeforeSettling ? STREAM_AFTER_MS : undefined;
-  const limits = { bytes: route.maxBufferBytes, waitMs, signal: exchange.signal };
+  // An answer that is paid for already is read even if its buyer has left, to be held for their return.
+  const signal = route.settleFirst ? new AbortController().signal : exchange.signal;
+  const limits = { bytes: route.maxBufferBytes, waitMs, signal };
   const { answer, overflowed, broken } = await holdAnswer(watched, limits);
   const work = { answer, broken, charge: meter?.charge ?? (() => route.amount) };
   if (!priceIsOpen || answer.body instanceof Uint8Array) return { is: "ready", ...work };

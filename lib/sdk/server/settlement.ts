@@ -1,7 +1,7 @@
 import type { Receipt } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { askChain } from "./ask-chain";
-import { settlementPending, unavailable } from "./errors";
+import { settlementPending, unavailable, withoutRpcUrl } from "./errors";
 import type { Facilitator } from "./facilitator";
 import type { Order } from "./read-order";
 import type { Terms } from "./terms";
@@ -18,6 +18,8 @@ export class Settlement {
   readonly #amount: bigint;
   /** Those that may have sent the payment. A `tracking` one knows how it ended. */
   readonly #doubts = new Map<Facilitator, "lost" | "pending" | "tracking">();
+  /** Whether a report of success may have gone missing on its way here. */
+  #lostAnswer = false;
   #receipt?: Receipt;
 
   constructor(terms: Terms, order: Order, facilitators: Facilitator[], amount: bigint) {
@@ -31,7 +33,7 @@ export class Settlement {
     return this.#receipt !== undefined || this.#doubts.size > 0;
   }
 
-  /** Throws `PaymentRefusedError` only if nothing was or will be charged. Safe to call again. */
+  /** Throws `PaymentRefusedError` only if nothing was or will be charged for this answer. Safe to call again. */
   async settle(): Promise<Receipt> {
     const { network, payer } = this.order;
     const amount = String(this.#amount);
@@ -53,6 +55,7 @@ export class Settlement {
       if (outcome.is === "lost") {
         // Often only the connection was lost, and it alone can say what it did.
         this.#doubts.set(facilitator, "lost");
+        this.#lostAnswer = true;
         this.#terms.report(outcome.error, "facilitator");
         if (!isTimeout(outcome.error)) outcome = await facilitator.settle(this.order.request(this.#amount));
       }
@@ -64,8 +67,14 @@ export class Settlement {
       if (outcome.is === "unreached") this.#terms.report(outcome.error, "facilitator");
       if (outcome.is !== "refused") continue;
 
-      if (outcome.reason === "duplicate_settlement")
+      if (outcome.reason === "duplicate_settlement") {
+        // It reports success once, and not to this process, so another has answered for the payment.
+        if (doubt === "tracking" && !this.#lostAnswer) {
+          this.#doubts.clear();
+          throw toError(outcome);
+        }
         reportedBefore ||= this.#doubts.get(facilitator) === "lost";
+      }
       if (doubt === "tracking" && outcome.reason !== "duplicate_settlement") this.#doubts.delete(facilitator);
       refusal = toError(outcome);
       if (reportedBefore || (this.#doubts.size === 0 && !NOT_SERVED_HERE.test(outcome.reason))) break;
@@ -73,7 +82,7 @@ export class Settlement {
     if (this.#doubts.size === 0) throw refusal ?? unavailable("facilitator");
 
     const shown = await askChain(this.#terms, this.order).catch((error) =>
-      this.#terms.report(error, "rpcUrl"),
+      this.#terms.report(withoutRpcUrl(error), "rpcUrl"),
     );
     if (shown === "never") {
       this.#doubts.clear();

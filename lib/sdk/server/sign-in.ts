@@ -3,7 +3,7 @@ import { randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { createPublicClient, http, verifyMessage } from "viem";
 import { CHALLENGE_SECONDS, type SignIn } from "@/lib/protocol/gate/check-sign-in";
 import { BoundedMap } from "./bounded-map";
-import { InvalidOptionsError } from "./errors";
+import { InvalidOptionsError, withoutRpcUrl } from "./errors";
 import type { PassStore } from "./passes";
 import type { Terms } from "./terms";
 
@@ -22,7 +22,9 @@ export function createSignIn(terms: Terms, secret: string | undefined, store: Pa
     verifySignature: async (signed, chainId) => {
       if (await verifyMessage(signed).catch(() => false)) return true;
       if (!rpcUrl || chainId !== network.id) return false;
-      return createPublicClient({ transport: http(rpcUrl) }).verifyMessage(signed);
+      return createPublicClient({ transport: http(rpcUrl) })
+        .verifyMessage(signed)
+        .catch((error: unknown) => Promise.reject(withoutRpcUrl(error)));
     },
     spendNonce: async (nonce) => {
       if (store?.spendNonce) return store.spendNonce(nonce);

@@ -27,11 +27,17 @@ export type UsageMeter = {
   charge: () => bigint;
 };
 
-export function createUsageMeter(meter: Meter): UsageMeter {
+export function createUsageMeter(meter: Meter, hungUp: AbortSignal): UsageMeter {
   const tokens = createTokenCounter();
   let reported: bigint | undefined;
   let declared: bigint | undefined;
   let trailers: Headers | undefined;
+  /** A model's stream opens with a count of next to nothing, so only that of a whole body is believed. */
+  let counted: bigint | undefined;
+  const count = (): bigint | undefined => {
+    const units = tokens.units();
+    return meter.prices && units && chargeForUnits(meter, meter.prices, units);
+  };
   return {
     report: (usage) => void (reported = chargeOf(meter, usage)),
     declared: () => declared !== undefined,
@@ -46,19 +52,22 @@ export function createUsageMeter(meter: Meter): UsageMeter {
       if (!meter.prices) return watched;
       if (answer.body instanceof Uint8Array) {
         tokens.push(answer.body);
+        counted = count();
         return watched;
       }
+      let atHangUp: bigint | undefined;
+      hungUp.addEventListener("abort", () => (atHangUp = count()));
       const counting = new TransformStream<Uint8Array, Uint8Array>({
         transform: (chunk, controller) => {
           tokens.push(toBytes(chunk));
           controller.enqueue(chunk);
         },
+        // A handler may end its body because the buyer left. It ran its course only if a later count came.
+        flush: () => void (counted = count() === atHangUp ? undefined : count()),
       });
       return { ...watched, body: answer.body.pipeThrough(counting) };
     },
     charge: () => {
-      const units = tokens.units();
-      const counted = meter.prices && units && chargeForUnits(meter, meter.prices, units);
       const trailing = reportedCharge(meter, (name) => trailers?.get(name) ?? undefined);
       return reported ?? trailing ?? declared ?? counted ?? meter.max;
     },

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { decodeReceipt, type Fetch, paymentOf, type X402Client } from "@/lib/sdk/client";
+import { decodeReceipt, type Fetch, paymentOf, type X402Client, X402Error } from "@/lib/sdk/client";
 import { searchCatalogue } from "../catalogue";
 import { Failure, type Retry, Undecided } from "../failure";
-import type { Call, Payer } from "../payer";
+import { type Call, type Payer, retryAfter } from "../payer";
 import { readFunds } from "../spender";
 import { readCapped } from "./read-capped";
 
@@ -16,7 +16,7 @@ export type Context = {
   maxBytes: number;
   timeoutMs: number;
   /** What to add to a request whose payment is undecided, by the request's hash. */
-  retries: Map<string, Retry>;
+  retries: Map<string, Retry[]>;
 };
 
 const MAX_WAYS = 10;
@@ -52,7 +52,14 @@ export async function price(context: Context, { url, ...init }: Call): Promise<o
     const quotes = await context.reader.getQuotes(response);
     const ways = quotes
       .slice(0, MAX_WAYS)
-      .map(({ usd, scheme, network, symbol, payTo }) => ({ usd, scheme, network, token: symbol, payTo }));
+      .map(({ usd, scheme, network, symbol, payTo, forwardsTo }) => ({
+        usd,
+        scheme,
+        network,
+        token: symbol,
+        payTo,
+        forwardsTo,
+      }));
     return { paymentRequired: true, usd: quotes[0]?.usd, maxPerPaymentUsd: context.maxUsd, ways };
   } finally {
     response.body?.cancel().catch(() => undefined);
@@ -68,17 +75,26 @@ export async function call(
     .update(JSON.stringify([request.method, request.url]))
     .update(request.body ?? "")
     .digest("hex");
-  const retry = retries.get(id);
+  const retry = retries.get(id)?.[0];
+  const leaveOpen = (open: Retry | undefined): void => {
+    const others = retries.get(id)?.filter((other) => other !== retry) ?? [];
+    // The same object, so that a parallel call with this payment still finds it.
+    if (open) others.unshift(retry ? Object.assign(retry, open) : open);
+    if (others.length > 0) retries.set(id, others);
+    else retries.delete(id);
+  };
   for (const [name, value] of Object.entries(retry?.headers ?? {})) request.headers.set(name, value);
-  retries.delete(id);
   const response = await payer.call({ ...request, payment: retry?.payment }).catch((error: unknown) => {
-    if (retry && error instanceof Failure && error.code === "unreachable") retries.set(id, retry);
+    if (isRefusal(error)) leaveOpen(undefined);
     if (!(error instanceof Undecided)) throw error;
-    retries.set(id, error.retry);
+    leaveOpen(error.retry);
     throw new Failure(error.code, `${error.message} The same call again reuses that payment.`);
   });
 
   const receipt = decodeReceipt(response);
+  // These may have stopped a wallet's retry before its payment was looked at. A key's would be replayed for a day.
+  const turnedAway = retry?.payment && !receipt?.success && response.status > 400 && response.status !== 409;
+  leaveOpen(retryAfter(response) ?? (turnedAway ? retry : undefined));
   const payment = receipt?.success
     ? {
         usd: paymentOf(response)?.quote.usd,
@@ -94,6 +110,12 @@ export async function call(
     ...(await readCapped(response, maxBytes, timeoutMs)),
   };
   return result;
+}
+
+/** Whether the payment itself was refused, rather than the request that carried it. */
+function isRefusal(error: unknown): boolean {
+  if (error instanceof X402Error) return error.response !== undefined;
+  return error instanceof Failure && ["payment_failed", "idempotency_mismatch"].includes(error.code);
 }
 
 export async function budget({ payer, maxUsd: maxPerPaymentUsd }: Context): Promise<object> {

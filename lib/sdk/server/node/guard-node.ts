@@ -25,7 +25,7 @@ export async function guardNode(
   const earlier = { ...(call.headers ?? response.getHeaders()) };
   const hungUp = new AbortController();
   if (request.socket.destroyed) hungUp.abort();
-  const held = holdResponse(response, hungUp);
+  const held = holdResponse(response, hungUp, route.settleFirst ? route.maxTimeoutSeconds * 1000 : 0);
   const url = (request as { originalUrl?: string }).originalUrl ?? request.url ?? "/";
 
   const answer = await guard(route, {

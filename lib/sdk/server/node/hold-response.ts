@@ -16,8 +16,15 @@ export type HeldResponse = { wire: Wire; capture: (proceed: () => void) => Promi
 
 type Method = (...args: never[]) => unknown;
 
-/** Once `capture` is called, whatever is written to the response becomes an `Answer`, and none of it reaches the connection. */
-export function holdResponse(response: ServerResponse, hungUp: AbortController): HeldResponse {
+/**
+ * Once `capture` is called, whatever is written to the response becomes an `Answer`, and none of it reaches the connection.
+ * After a hang-up, the handler has `patienceMs` to begin that answer.
+ */
+export function holdResponse(
+  response: ServerResponse,
+  hungUp: AbortController,
+  patienceMs: number,
+): HeldResponse {
   const { socket } = response.req;
   const { flush, on } = response as ServerResponse & { flush?: () => void };
   const body = new HeldBody(() => response.emit("drain"));
@@ -26,17 +33,22 @@ export function holdResponse(response: ServerResponse, hungUp: AbortController):
   let fail: (error: Error) => void = () => undefined;
   let wake = (): void => undefined;
   let listening = false;
+  let sending = false;
+  let failed = false;
 
   response.once("close", () => {
     wake();
-    if (response.writableFinished) return;
-    // Express answers an error in the middle of a body by destroying the socket, and the buyer has not left then.
-    if (socket.readableEnded || socket.errored) hungUp.abort();
+    if (response.writableFinished || failed) return;
+    // Express answers an error in the middle of a body by destroying the socket. A buyer can make Node do the
+    // same, so it counts as the handler's failure only while the buyer has had nothing.
+    const midBody = response.headersSent && !response.writableEnded;
+    if (sending || !midBody || socket.readableEnded || socket.errored) hungUp.abort();
     else fail(new Error("The handler broke off its answer."));
   });
 
   const wire: Wire = {
     use: (act) => {
+      sending = true;
       const current = describe(response, Object.keys(own));
       Object.defineProperties(response, own);
       try {
@@ -56,11 +68,13 @@ export function holdResponse(response: ServerResponse, hungUp: AbortController):
   const capture = (proceed: () => void): Promise<Answer> =>
     new Promise((resolve, reject) => {
       fail = (error) => {
+        failed = true;
         reject(error);
         body.fail(error);
       };
-      if (hungUp.signal.aborted) return reject(new Error("The buyer hung up."));
-      hungUp.signal.addEventListener("abort", () => reject(new Error("The buyer hung up.")));
+      const giveUp = (): void => reject(new Error("The buyer hung up."));
+      if (hungUp.signal.aborted) return giveUp();
+      hungUp.signal.addEventListener("abort", () => setTimeout(giveUp, patienceMs).unref());
       const standIns = standInsFor(response, body, resolve, fail);
       own = describe(response, Object.keys(standIns));
       Object.defineProperties(response, standIns);
