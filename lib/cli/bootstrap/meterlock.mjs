@@ -53,7 +53,10 @@ async function prepareClient() {
 
 /** @returns {Promise<void>} */
 async function main() {
-  const { values, positionals } = parseArgs({ strict: false, options: { port: { type: "string" } } });
+  const { values, positionals } = parseArgs({
+    strict: false,
+    options: { port: { type: "string" }, gateway: { type: "string" } },
+  });
   const [command = "help"] = positionals;
   const gatewayHelp = new Map(Object.entries(GATEWAY_COMMANDS)).get(command);
   if (command === "help") return console.log(values.version ? readManifest().version : USAGE);
