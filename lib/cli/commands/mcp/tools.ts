@@ -50,16 +50,14 @@ export async function price(context: Context, { url, ...init }: Call): Promise<o
         redirectsTo: location ? clip(location, 2000) : undefined,
       };
     const quotes = await context.reader.getQuotes(response);
-    const ways = quotes
-      .slice(0, MAX_WAYS)
-      .map(({ usd, scheme, network, symbol, payTo, forwardsTo }) => ({
-        usd,
-        scheme,
-        network,
-        token: symbol,
-        payTo,
-        forwardsTo,
-      }));
+    const ways = quotes.slice(0, MAX_WAYS).map(({ usd, scheme, network, symbol, payTo, forwardsTo }) => ({
+      usd,
+      scheme,
+      network,
+      token: symbol,
+      payTo,
+      forwardsTo,
+    }));
     return { paymentRequired: true, usd: quotes[0]?.usd, maxPerPaymentUsd: context.maxUsd, ways };
   } finally {
     response.body?.cancel().catch(() => undefined);
