@@ -7,23 +7,33 @@ import { type Finding, finding } from "./finding";
 
 const FEW_PAYMENTS = 100n;
 
-export async function* checkNetwork(network: NetworkConfig, relayerKey: Hex): AsyncGenerator<Finding> {
-  const { name, chainId } = network;
-  const { rpc, close } = createRpc(name, network.rpcUrl);
-  try {
-    const found = Number(await rpc({ method: "eth_chainId" }));
-    yield finding(
-      `${name} node`,
-      found !== chainId && `It serves chain ${found}, not ${chainId}. Check rpcUrl and chainId.`,
-      `chain ${found}`,
-    );
-    if (found !== chainId) return;
-    yield await checkContracts(rpc, network);
-    yield await checkGas(rpc, name, privateKeyToAddress(relayerKey));
-  } catch (error) {
-    yield finding(`${name} node`, `${(error as Error).message} Check its rpcUrl.`, "");
-  } finally {
-    await close();
+/** Checks every node, and through the first that is right, the contracts and every relayer account. */
+export async function* checkNetwork(network: NetworkConfig, relayerKeys: Hex[]): AsyncGenerator<Finding> {
+  const { name, chainId, rpcUrl, fallbackRpcUrls = [] } = network;
+  let isChainChecked = false;
+  for (const [i, url] of [rpcUrl, ...fallbackRpcUrls].entries()) {
+    const [check, field] =
+      i === 0 ? [`${name} node`, "rpcUrl"] : [`${name} fallback node ${i}`, "fallbackRpcUrls"];
+    const { rpc, close } = createRpc(name, url);
+    try {
+      const found = Number(await rpc({ method: "eth_chainId" }));
+      yield finding(
+        check,
+        found !== chainId && `It serves chain ${found}, not ${chainId}. Check ${field} and chainId.`,
+        `chain ${found}`,
+      );
+      if (found !== chainId || isChainChecked) continue;
+      yield await checkContracts(rpc, network);
+      for (const [place, key] of relayerKeys.entries()) {
+        const role = place === 0 ? "relayer" : `spare relayer ${place}`;
+        yield await checkGas(rpc, `${name} ${role}`, privateKeyToAddress(key));
+      }
+      isChainChecked = true;
+    } catch (error) {
+      yield finding(check, `${(error as Error).message} Check its ${field}.`, "");
+    } finally {
+      await close();
+    }
   }
 }
 
@@ -66,8 +76,7 @@ async function tokenProblem(rpc: Rpc, chainId: number, token: TokenConfig): Prom
     : `${symbol}'s EIP-712 domain is not "${domain.name}", version ${domain.version}.`;
 }
 
-async function checkGas(rpc: Rpc, network: string, relayer: Address): Promise<Finding> {
-  const check = `${network} relayer`;
+async function checkGas(rpc: Rpc, check: string, relayer: Address): Promise<Finding> {
   const balance = BigInt(await rpc({ method: "eth_getBalance", params: [relayer, "latest"] }));
   const cost = BigInt(await rpc({ method: "eth_gasPrice" })) * PAYMENT_GAS;
   const detail = `${relayer} has ${formatEther(balance)} of gas`;

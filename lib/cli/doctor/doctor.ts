@@ -59,7 +59,8 @@ async function* examine(): AsyncGenerator<Finding> {
   const databaseUrl = ownDatabase && !isRunning ? undefined : (config?.databaseUrl ?? env.databaseUrl);
   if (databaseUrl) yield await checkDatabase(databaseUrl);
   if (config && (env.configFile || isRunning)) {
-    for (const network of config.networks) yield* checkNetwork(network, config.relayerKey);
+    for (const network of config.networks)
+      yield* checkNetwork(network, [config.relayerKey, ...config.spareRelayerKeys]);
   }
   const isAnother = health.answers && !isRunning;
   yield isAnother

@@ -3,6 +3,10 @@ import type { Address, Hex } from "viem";
 export const TOKEN_SIGNATURES = ["eip3009", "eip2612"] as const;
 export type TokenSignature = (typeof TOKEN_SIGNATURES)[number];
 
+/** Whose rules a chain follows for fees, gas limits and block numbers. */
+export const FAMILIES = ["ethereum", "arbitrum", "polygon", "skale"] as const;
+export type Family = (typeof FAMILIES)[number];
+
 /** A token that the operator accepts. Only tokens listed here are ever paid or counted. */
 export type TokenConfig = {
   symbol: string;
@@ -30,6 +34,8 @@ export type NetworkConfig = {
   /** Asked in this order while `rpcUrl` fails. */
   fallbackRpcUrls?: string[];
   publicRpcUrl: string | null;
+  /** Ethereum's, if left out. */
+  family?: Family;
   blockTimeMs: number;
   /** Blocks that must follow a block before its logs are believed. */
   confirmations: number;

@@ -2,12 +2,13 @@ import { dirname, resolve } from "node:path";
 import { getAddress, type Hex, isAddress } from "viem";
 import { z } from "zod";
 import { InvalidAmountError, parseUsd } from "@/lib/protocol/money";
-import { type Config, TOKEN_SIGNATURES } from "./config";
+import { type Config, FAMILIES, TOKEN_SIGNATURES } from "./config";
 import { ConfigError } from "./config-error";
 import { refuseDevelopmentKeys } from "./development-keys";
 import { type Environment, guardsOf, type Variables } from "./environment";
 import { MULTICALL3 } from "./local";
 import { key32 } from "./local-secrets";
+import { PRESETS } from "./presets";
 import { readJsonFile, readTextFile } from "./read-file";
 
 const address = z
@@ -41,6 +42,7 @@ const network = z
     rpcUrl: httpUrl,
     fallbackRpcUrls: z.array(httpUrl).max(10).default([]),
     publicRpcUrl: httpUrl.nullable().default(null),
+    family: z.enum(FAMILIES).optional(),
     blockTimeMs: z.int().positive(),
     confirmations: z.int().min(0),
     tokens: z.tuple([token], token),
@@ -51,23 +53,35 @@ const network = z
     ...entry,
     id: `eip155:${entry.chainId}`,
     label: entry.label ?? entry.name,
+    family: entry.family ?? PRESETS.find(({ chainId }) => chainId === entry.chainId)?.family,
     local: false,
     contracts: { multicall3: MULTICALL3, ...entry.contracts } as const,
   }));
 
-const configFile = z.strictObject({ networks: z.array(network).min(1), rosterFile: z.string().optional() });
+const presetOrNetwork = z
+  .looseObject({ preset: z.enum(PRESETS.map(({ name }) => name)).optional() })
+  .transform(({ preset, ...given }): unknown => ({
+    ...PRESETS.find(({ name }) => name === preset),
+    ...given,
+  }))
+  .pipe(network);
+
+const configFile = z.strictObject({
+  networks: z.array(presetOrNetwork).min(1),
+  rosterFile: z.string().optional(),
+});
+
+export function readConfigFile(path: string): Pick<Config, "networks" | "rosterFile"> {
+  const { networks, rosterFile } = readJsonFile(path, configFile);
+  return { networks, rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null };
+}
 
 export function readOutsideChains(
   env: Environment,
   path: string,
 ): Pick<Config, "databaseUrl" | "networks" | "rosterFile"> {
   if (!env.databaseUrl) throw new ConfigError("DATABASE_URL is required with METERLOCK_CONFIG.");
-  const { networks, rosterFile } = readJsonFile(path, configFile);
-  return {
-    databaseUrl: env.databaseUrl,
-    networks,
-    rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null,
-  };
+  return { databaseUrl: env.databaseUrl, ...readConfigFile(path) };
 }
 
 export function productionConfig(env: Environment, path: string, source: Variables): Config {

@@ -1,5 +1,6 @@
 import { and, asc, eq, inArray, isNull } from "drizzle-orm";
 import { type Hex, toHex } from "viem";
+import { postingGas } from "../chain/family";
 import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
 import { RpcError } from "../chain/rpc";
 import type { Db } from "../db/connect";
@@ -53,6 +54,7 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
     const { transactionId, raw } = await signAndStore(sender, tx, {
       ...transaction,
       ...fees,
+      gas: transaction.gas + (await postingGas(sender.chain, transaction)),
       nonce: firstNonce + i,
     });
     await update(tx, calls, { status: "sent", transactionId });

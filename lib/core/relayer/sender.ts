@@ -1,6 +1,7 @@
 import { and, eq, max, type SQL } from "drizzle-orm";
 import { type Address, type Hex, keccak256, type PrivateKeyAccount } from "viem";
 import type { Chain } from "../chain/chain";
+import { type Fees, goingFees } from "../chain/family";
 import { RpcError } from "../chain/rpc";
 import { newId } from "../db/columns";
 import type { Db } from "../db/connect";
@@ -18,8 +19,6 @@ export type Sender = {
 };
 
 export type Unsigned = { to: Address; data: Hex; value: bigint; gas: bigint };
-
-export type Fees = { maxFeePerGas: bigint; maxPriorityFeePerGas: bigint };
 
 export function sentBy({ chain, account }: Sender): SQL | undefined {
   return and(
@@ -41,16 +40,8 @@ export async function nextNonce(sender: Sender, tx: Db): Promise<number> {
   return Math.max((row?.nonce ?? -1) + 1, await minedCount(sender));
 }
 
-/** Twice the base fee outlasts several full blocks; only what the block charges is paid. */
-export async function currentFees({ chain }: Sender): Promise<Fees> {
-  const [block, tip] = await Promise.all([
-    chain.rpc({ method: "eth_getBlockByNumber", params: ["latest", false] }),
-    chain.rpc({ method: "eth_maxPriorityFeePerGas" }),
-  ]);
-  return {
-    maxFeePerGas: 2n * BigInt(block?.baseFeePerGas ?? 0) + BigInt(tip),
-    maxPriorityFeePerGas: BigInt(tip),
-  };
+export function currentFees({ chain }: Sender): Promise<Fees> {
+  return goingFees(chain);
 }
 
 export type Signed = { transactionId: string; raw: Hex };

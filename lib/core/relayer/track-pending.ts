@@ -1,5 +1,6 @@
 import { and, asc, desc, eq, gte } from "drizzle-orm";
 import { type Hex, parseTransaction } from "viem";
+import { postingGas } from "../chain/family";
 import type { Db } from "../db/connect";
 import { confirmedHeight } from "../watcher/blocks";
 import { recordReceipt, reopenTransactions } from "./record-receipt";
@@ -75,7 +76,8 @@ async function fillGap(sender: Sender, tx: Db, nonce: number): Promise<Hex> {
     .update(relayerTransactions)
     .set({ status: "pending", missingSince: null })
     .where(and(sentBy(sender), eq(relayerTransactions.nonce, nonce)));
-  return (await signAndStore(sender, tx, { ...nothing, ...(await currentFees(sender)), nonce })).raw;
+  const gas = nothing.gas + (await postingGas(sender.chain, nothing));
+  return (await signAndStore(sender, tx, { ...nothing, ...(await currentFees(sender)), gas, nonce })).raw;
 }
 
 async function pushAlong(sender: Sender, tx: Db, nonce: number, newest: Attempt): Promise<Hex[]> {

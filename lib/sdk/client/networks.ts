@@ -1,9 +1,9 @@
 import { type Address, getAddress } from "viem";
 import type { NetworkView } from "@/lib/features/instance/views";
 import { parseUsd } from "@/lib/protocol/money";
+import { KNOWN_NETWORKS } from "@/lib/protocol/networks";
 import { ONE_DOLLAR } from "@/lib/protocol/swaps/pricing";
 import { messageOf, X402Error } from "./errors";
-import { KNOWN_NETWORKS } from "./known-networks";
 import type { ClientOptions, Fetch } from "./types";
 
 /** `usdPrice` is `null` for a token whose worth floats. */
@@ -46,7 +46,7 @@ export function requireNetwork({ idOf }: Pick<Networks, "idOf">, network: string
 export async function loadNetworks(options: ClientOptions, fetch: Fetch): Promise<Networks> {
   const views = options.gateway ? await askGateway(options.gateway, fetch) : [];
   const names = new Map([
-    ...KNOWN_NETWORKS.map(([chainId, name]) => [name, `eip155:${chainId}`] as const),
+    ...KNOWN_NETWORKS.map(({ chainId, name }) => [name, `eip155:${chainId}`] as const),
     ...views.map(({ name, id }) => [name, id] as const),
   ]);
   const idOf: Networks["idOf"] = (network) =>
@@ -63,9 +63,15 @@ export async function loadNetworks(options: ClientOptions, fetch: Fetch): Promis
       ...tokens.map((token) => ({ ...token, network, usdPrice: ONE_DOLLAR })),
       ...floatingTokens.map((token) => ({ ...token, network, usdPrice: null })),
     ]),
-    ...KNOWN_NETWORKS.flatMap(([chainId, , address]) =>
-      address
-        ? { network: `eip155:${chainId}`, address, symbol: "USDC", decimals: 6, usdPrice: ONE_DOLLAR }
+    ...KNOWN_NETWORKS.flatMap(({ chainId, usdc }) =>
+      usdc && !usdc.bridged
+        ? {
+            network: `eip155:${chainId}`,
+            address: usdc.address,
+            symbol: "USDC",
+            decimals: 6,
+            usdPrice: ONE_DOLLAR,
+          }
         : [],
     ),
   ].map((token) => ({ ...token, address: getAddress(token.address) }));

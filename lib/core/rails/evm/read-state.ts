@@ -1,6 +1,7 @@
-import { type Address, type Hex, toFunctionSelector } from "viem";
+import { type Address, encodeFunctionData, type Hex, toFunctionSelector } from "viem";
 import { batched } from "../../async/batch";
 import type { Chain } from "../../chain/chain";
+import { heightRead } from "../../chain/family";
 import { type Call, simulateCalls, word } from "../../chain/multicall";
 import { ChainUnavailableError } from "../../chain/rpc";
 import type { Funds } from "../../ledger/ledger";
@@ -11,13 +12,14 @@ export type PayerState = Funds & { used: boolean };
 
 const BALANCE_OF = toFunctionSelector("balanceOf(address)");
 const AUTHORIZATION_STATE = toFunctionSelector("authorizationState(address,bytes32)");
-const BLOCK_NUMBER = toFunctionSelector("getBlockNumber()");
 const MAX_QUERIES = 200;
 
 /** Reads a payer's balance and whether a nonce is used. Concurrent reads share one RPC request. */
 export function createStateReader(chain: Chain): (query: PayerQuery) => Promise<PayerState> {
+  const read = heightRead(chain);
+  const height: Call = { to: read.address, data: encodeFunctionData(read) };
   return batched(MAX_QUERIES, async (queries) => {
-    const calls: Call[] = [{ to: chain.multicall, data: BLOCK_NUMBER }];
+    const calls: Call[] = [height];
     const known = new Map<string, number>();
     const ask = (to: Address, data: Hex): number => {
       const position = known.get(to + data) ?? calls.push({ to, data }) - 1;

@@ -1,7 +1,8 @@
-import { type Address, encodeFunctionData, erc20Abi, hexToBytes, pad, parseAbi, zeroHash } from "viem";
+import { type Address, encodeFunctionData, erc20Abi, hexToBytes, pad, zeroHash } from "viem";
 import { collectorAbi, eip2612Abi } from "@/lib/protocol/eip2612";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Chain } from "../../chain/chain";
+import { heightRead } from "../../chain/family";
 import { readContracts } from "../../chain/read-contracts";
 import type { Funds } from "../../ledger/ledger";
 import type { CallRequest } from "../../relayer/relayer";
@@ -11,7 +12,6 @@ import { PERMIT_COLLECTED } from "./uses";
 import { badSignature, checkWindow, insufficientFunds } from "./verify-transfer";
 
 const COLLECT_GAS = 300_000n;
-export const blockNumberAbi = parseAbi(["function getBlockNumber() view returns (uint256)"]);
 
 /** Checks time, signature, nonce and balance, and gives the call that collects the permit for `payTo`. */
 export async function verifyPermit(
@@ -26,7 +26,7 @@ export async function verifyPermit(
   if (!ecdsa || !isSignedBy(owner, hexToBytes(digest), ecdsa)) throw badSignature(token);
 
   const [block, balance, allowance, next, collected] = await readContracts(chain, [
-    { address: chain.multicall, abi: blockNumberAbi, functionName: "getBlockNumber" },
+    heightRead(chain),
     { address: token.address, abi: erc20Abi, functionName: "balanceOf", args: [owner] },
     { address: token.address, abi: erc20Abi, functionName: "allowance", args: [owner, spender] },
     { address: token.address, abi: eip2612Abi, functionName: "nonces", args: [owner] },

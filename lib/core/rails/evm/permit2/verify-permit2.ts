@@ -4,13 +4,13 @@ import { PERMIT2_PROXIES, schemeOf } from "@/lib/protocol/x402/permit2";
 import { exactProxyAbi, uptoProxyAbi } from "@/lib/protocol/x402/permit2-abi";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Chain } from "../../../chain/chain";
+import { heightRead } from "../../../chain/family";
 import { readContracts } from "../../../chain/read-contracts";
 import { RpcError } from "../../../chain/rpc";
 import type { Funds, Line } from "../../../ledger/ledger";
 import type { CallRequest } from "../../../relayer/relayer";
 import { isSignedBy, parseEcdsa } from "../ecdsa";
 import { permitTurn } from "../permit";
-import { blockNumberAbi } from "../verify-permit";
 import { checkWindow, insufficientFunds } from "../verify-transfer";
 import { isBitSet, nonceWord } from "./nonce-bit";
 import type { SignedPermit2 } from "./read-permit2";
@@ -32,7 +32,7 @@ export async function verifyPermit2(
   checkWindow({ validAfter: validAfter - 1n, validBefore: deadline + 1n });
   const [[height, balance, allowance, word], code] = await Promise.all([
     readContracts(chain, [
-      { address: chain.multicall, abi: blockNumberAbi, functionName: "getBlockNumber" },
+      heightRead(chain),
       { address: token.address, abi: erc20Abi, functionName: "balanceOf", args: [from] },
       { address: token.address, abi: erc20Abi, functionName: "allowance", args: [from, PERMIT2] },
       nonceWord(from, nonce),
