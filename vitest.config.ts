@@ -5,6 +5,7 @@ export default defineConfig({
   resolve: { alias: [{ find: /^@\//, replacement: fileURLToPath(new URL("./", import.meta.url)) }] },
   test: {
     include: ["{lib,components}/**/*.test.{ts,tsx}", "e2e/{interop,faults}/**/*.test.ts"],
+    setupFiles: ["e2e/harness/seed-properties.ts"],
     // Most files run a database and two chains of their own.
     maxWorkers: 2,
     // These only catch a hang. No test asserts a speed.

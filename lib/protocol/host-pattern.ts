@@ -7,12 +7,15 @@ const PATTERN = /^(\*\.)?(\[[0-9a-f:.]+\]|[^\s:/?#@*\\]+)(?::(\d{1,5}))?$/i;
 /** Reads `api.example.com`, `*.example.com` or `localhost:8080` into the form that `hostAllowed` compares. */
 export function parseHostPattern(input: string): string {
   const [, wildcard = "", host, port] = PATTERN.exec(input.trim()) ?? [];
-  if (!host || !URL.canParse(`http://${host}:${port ?? 80}`)) {
+  const url = `http://${host}:${port ?? 80}`;
+  const hostname = host && URL.canParse(url) ? hostnameOf(new URL(url)) : "";
+  // Checked once decoded, or `%2a.example.com` would become a wildcard.
+  if (!hostname || hostname.includes("*") || hostname.endsWith(".")) {
     throw new InvalidHostPatternError(
       "expected a host such as api.example.com, *.example.com or localhost:8080, with no scheme or path",
     );
   }
-  return `${wildcard}${hostnameOf(new URL(`http://${host}`))}${port ? `:${Number(port)}` : ""}`;
+  return `${wildcard}${hostname}${port ? `:${Number(port)}` : ""}`;
 }
 
 /** A pattern without a port allows every port. `*.example.com` allows subdomains, not `example.com`. */

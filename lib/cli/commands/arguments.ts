@@ -27,7 +27,8 @@ export function readUrl(text: string | undefined, what = "a URL"): string {
   const url = required(text, what);
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
     throw usageError(`Give ${what} that starts with http:// or https://.`);
-  if (new URL(url).username) throw usageError(`Give ${what} without a user name or a password.`);
+  const { username, password } = new URL(url);
+  if (username || password) throw usageError(`Give ${what} without a user name or a password.`);
   return url;
 }
 

@@ -60,7 +60,10 @@ export async function signIn(
   return { token: secret, address };
 }
 
-function readMessage(origin: URL, message: string): Pick<SiweMessage, "address" | "nonce" | "chainId"> {
+export function readMessage(
+  origin: URL,
+  message: string,
+): Pick<SiweMessage, "address" | "nonce" | "chainId"> {
   const { address, nonce, chainId, domain, scheme, uri, version, expirationTime, notBefore } =
     parseSiweMessage(message);
   if (!address || !nonce || !chainId || !uri || version !== "1") {

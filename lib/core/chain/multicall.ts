@@ -6,6 +6,10 @@ export type Call = { to: Address; data: Hex; required?: boolean };
 
 export type CallResult = { success: boolean; data: Hex };
 
+export class InvalidResultsError extends Error {
+  override readonly name = "InvalidResultsError";
+}
+
 const AGGREGATE3 = "0x82ad56cb";
 const ERROR_STRING = "0x08c379a0";
 const WORD = 64;
@@ -35,13 +39,19 @@ export function encodeAggregate3(calls: Call[]): Hex {
 }
 
 export function decodeAggregate3(output: Hex): CallResult[] {
-  const at = (byte: number): number => Number.parseInt(output.slice(2 + byte * 2, 2 + byte * 2 + WORD), 16);
+  const read = (byte: number, length: number): string => {
+    const end = 2 + (byte + length) * 2;
+    if (!(end <= output.length))
+      throw new InvalidResultsError("The node's multicall results are cut off or malformed.");
+    return output.slice(2 + byte * 2, end);
+  };
+  const at = (byte: number): number => Number.parseInt(read(byte, 32), 16);
   const list = at(0) + 32;
-  return Array.from({ length: at(list - 32) }, (_, i) => {
+  const length = read(list, at(list - 32) * 32).length / WORD;
+  return Array.from({ length }, (_, i) => {
     const tuple = list + at(list + i * 32);
     const bytes = tuple + at(tuple + 32);
-    const start = 2 + (bytes + 32) * 2;
-    return { success: at(tuple) === 1, data: `0x${output.slice(start, start + at(bytes) * 2)}` };
+    return { success: at(tuple) === 1, data: `0x${read(bytes + 32, at(bytes))}` };
   });
 }
 

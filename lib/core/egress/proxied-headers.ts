@@ -67,7 +67,8 @@ export function answeredHeaders(headers: HeaderMap): HeaderMap {
 function endToEnd(headers: HeaderMap): [string, string | string[]][] {
   const named = String(headers.connection ?? "")
     .toLowerCase()
-    .split(/\s*,\s*/);
+    .split(",")
+    .map((name) => name.trim());
   return Object.entries(headers).filter(
     (entry): entry is [string, string | string[]] =>
       entry[1] !== undefined && !HOP_BY_HOP.test(entry[0]) && !named.includes(entry[0]),

@@ -14,6 +14,8 @@ export function readRequestPath(raw: string): RequestPath {
   if (raw.length > MAX_PATH_LENGTH)
     throw new ApiError(414, "path_too_long", `The path is longer than ${MAX_PATH_LENGTH} characters.`);
   if (/[^!-~]|#/.test(raw)) throw refuse("has a character that must be percent-encoded");
+  // Before any escape is undone, which would make `%%37%30` look whole.
+  if (/%(?![0-9a-f]{2})/i.test(raw)) throw refuse("has a broken percent-escape");
   // `%70` and `p` are the same by RFC 3986, but not to every origin's router.
   const text = (raw || "/").replace(/%([0-9a-f]{2})/gi, (escape, hex: string) => {
     const char = String.fromCharCode(Number.parseInt(hex, 16));

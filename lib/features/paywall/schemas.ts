@@ -13,6 +13,7 @@ const settle = z.enum(["before", "after", "deferred"]);
 
 function pathProblem(path: string): string | undefined {
   if (!path.startsWith("/")) return "must start with /";
+  if (/\p{Cs}/u.test(path)) return "is not valid Unicode";
   if (/[?#]/.test(path)) return "must not have a query string or a fragment";
   if (/[{}]/.test(path)) return "writes a parameter as :name, not {name}";
   if (path.replace(/\/\*$/, "").includes("*")) return "takes * only as its whole last segment";

@@ -29,7 +29,7 @@ export async function identifyBuyer(
   { jwtKey, walletSignature }: IdentityChecks,
 ): Promise<Buyer> {
   const ip = `ip:${networkOf(request.clientIp)}`;
-  const token = /^Bearer\s+(\S+\.\S+\.\S*)$/i.exec(request.header("authorization") ?? "")?.[1];
+  const token = /^Bearer\s+([^\s.]+\.[^\s.]+\.[^\s.]*)$/i.exec(request.header("authorization") ?? "")?.[1];
   const subject = token && (await subjectOf(token, jwtKey).catch(() => undefined));
   if (typeof subject === "string" && subject.length <= MAX_SUBJECT_LENGTH && /^\P{C}+$/u.test(subject)) {
     return { id: `user:${subject}`, ip, claimed: !jwtKey };

@@ -1,6 +1,7 @@
 // zod/mini, because the browser client bundles this file.
 import * as z from "zod/mini";
 import type { X402Version } from "./headers";
+import { refuseDeepNesting } from "./nesting";
 import { parseOrRefuse } from "./refusal";
 
 /** A seller's 402. Entries of `accepts` stay as they came, because a v2 payment must echo one unchanged. */
@@ -21,6 +22,7 @@ const offer = z.object({
 });
 
 export function parseOffer(input: unknown): Offer {
+  refuseDeepNesting(input, "invalid_payment_requirements", "offer");
   return parseOrRefuse(offer, input, "invalid_payment_requirements", "offer");
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { X402Version } from "./headers";
+import { refuseDeepNesting } from "./nesting";
 import { PaymentRefusedError, parseOrRefuse } from "./refusal";
 
 /** A buyer's payment, with the differences between v1 and v2 removed. Only a rail can read `payload`. */
@@ -37,6 +38,7 @@ const v2 = z.object({
 });
 
 export function parsePayment(input: unknown): Payment {
+  refuseDeepNesting(input, "invalid_payload", "payment");
   const version = parseOrRefuse(versioned, input, "invalid_payload", "payment").x402Version;
   if (version === 1) return { version, ...parseOrRefuse(v1, input, "invalid_payload", "payment") };
   if (version === 2) {

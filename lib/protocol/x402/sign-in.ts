@@ -56,7 +56,9 @@ export function answerChallenge(
   const { info, supportedChains } = ((extensions as Record<string, unknown> | undefined)?.[SIGN_IN] ??
     {}) as Partial<SignInChallenge>;
   const chain = Array.isArray(supportedChains)
-    ? supportedChains.find((entry) => /^eip155:\d+$/.test(entry?.chainId))
+    ? supportedChains.find(
+        (entry) => typeof entry?.chainId === "string" && /^eip155:\d+$/.test(entry.chainId),
+      )
     : undefined;
   if (!info || !chain) return undefined;
 

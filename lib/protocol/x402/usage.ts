@@ -34,7 +34,9 @@ export function reportedCharge(meter: Meter, read: (name: string) => string | un
     return chargeForUnits(meter, meter.prices, { input: BigInt(units) });
   try {
     const { amount } = JSON.parse(read(OVERRIDES_HEADER) ?? "{}") as { amount?: unknown };
-    return amount === undefined ? undefined : chargeForAmount(meter, String(amount));
+    return typeof amount === "string" || typeof amount === "number"
+      ? chargeForAmount(meter, String(amount))
+      : undefined;
   } catch (error) {
     if (error instanceof InvalidAmountError || error instanceof SyntaxError || error instanceof TypeError)
       return undefined;

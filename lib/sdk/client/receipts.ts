@@ -56,6 +56,7 @@ function covers(statement: OfferStatement, entry: Record<string, unknown>, url: 
     Object(entry.extra).signatureType !== "permit" &&
     !("payer" in statement) &&
     statement.resourceUrl === url &&
+    typeof statement.validUntil !== "object" &&
     (statement.validUntil === 0 || statement.validUntil * 1000 > Date.now()) &&
     terms.every((name) => isSame(statement[name], entry[name]))
   );
