@@ -1,13 +1,14 @@
+import { createHash } from "node:crypto";
 import fc from "fast-check";
 
-function wholeNumber(name: string, fallback: number, least: number): number {
-  const text = process.env[name] || String(fallback);
-  if (/^\d{1,9}$/.test(text) && Number(text) >= least) return Number(text);
-  throw new Error(`${name} must be a whole number from ${least} to 999999999.`);
+export const FUZZ_RUNS = Number(process.env.METERLOCK_FUZZ_RUNS || 100);
+if (!Number.isSafeInteger(FUZZ_RUNS) || FUZZ_RUNS < 1)
+  throw new Error("METERLOCK_FUZZ_RUNS must be a whole number above 0.");
+
+/** Any text will do as a seed. A number is used as it is, so that the one in a failure's report repeats it. */
+function toSeed(text: string): number {
+  return /^-?\d{1,10}$/.test(text) ? Number(text) : createHash("sha256").update(text).digest().readInt32BE();
 }
 
-export const SEED = wholeNumber("METERLOCK_TEST_SEED", 1, 0);
-export const FUZZ_RUNS = wholeNumber("METERLOCK_FUZZ_RUNS", 100, 1);
-
 // Vitest runs this before each file, so every property test follows the two variables.
-fc.configureGlobal({ seed: SEED, numRuns: FUZZ_RUNS });
+fc.configureGlobal({ seed: toSeed(process.env.METERLOCK_TEST_SEED || "1"), numRuns: FUZZ_RUNS });
