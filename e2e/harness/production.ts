@@ -3,26 +3,42 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import pg from "pg";
-import { type Address, type Hex, parseEther, parseUnits, toHex } from "viem";
+import { type Address, type Hex, erc20Abi, parseEther, parseUnits, toHex } from "viem";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
-import type { NetworkConfig } from "@/lib/core/config/config";
+import { recordedPid } from "@/lib/cli/processes/records";
+import type { NetworkConfig, TokenConfig } from "@/lib/core/config/config";
 import { buildProduct } from "./build";
 import { Chain } from "./chain";
-import { type Command, meterlock } from "./command";
+import { type Command, killProcesses, meterlock } from "./command";
 import { listen } from "./origin";
 import { newWallet } from "./payer";
 import { claimPorts } from "./ports";
 import { startServices } from "./services";
 
 /** Production has no faucet, so anvil itself writes the balances. */
-class OutsideChain extends Chain {
-  override async fund(address: Address, usd: string): Promise<void> {
-    await this.rpc(
-      "anvil_dealERC20",
-      address,
-      this.usdc,
-      toHex((await this.balanceOf(address)) + parseUnits(usd, 6)),
-    );
+export class OutsideChain extends Chain {
+  private dealing: Promise<unknown> = Promise.resolve();
+
+  override fund(address: Address, usd: string): Promise<void> {
+    return this.deal(address, usd, this.network.tokens[0]);
+  }
+
+  /** Adds whole tokens, and gas if the address has none. */
+  deal(address: Address, amount: string, token: TokenConfig): Promise<void> {
+    const dealt = this.dealing.then(async () => {
+      const read = {
+        address: token.address,
+        abi: erc20Abi,
+        functionName: "balanceOf",
+        args: [address],
+      } as const;
+      const balance = (await this.client.readContract(read)) + parseUnits(amount, token.decimals);
+      await this.rpc("anvil_dealERC20", address, token.address, toHex(balance));
+      if ((await this.client.getBalance({ address })) === 0n)
+        await this.rpc("anvil_setBalance", address, toHex(parseEther("0.1")));
+    });
+    this.dealing = dealt.catch(() => {});
+    return dealt;
   }
 }
 
@@ -94,7 +110,7 @@ export async function startProduction(variables: Record<string, string> = {}) {
     running.push(command);
     const url = `http://localhost:${port}`;
     await command.waitUntil(async () => (await fetch(`${url}/health`)).ok);
-    return { ...command, url };
+    return { ...command, url, port };
   }
 
   return {
@@ -106,6 +122,14 @@ export async function startProduction(variables: Record<string, string> = {}) {
     admin,
     run,
     configFile,
+    /** What every role has written so far. */
+    logs: () => running.map((command) => command.output()).join("\n"),
+    /** SIGKILL for PostgreSQL, which then starts again and recovers from its log. */
+    killDatabase: () => killProcesses([recordedPid(dataDir, "postgres") as number]),
+    async audit() {
+      const audit = meterlock(["audit"], env);
+      return { ok: (await audit.exited) === 0, output: audit.output() };
+    },
     async sql(query: string, ...values: unknown[]) {
       const client = new pg.Client(config.databaseUrl);
       await client.connect();
