@@ -7,6 +7,7 @@ import type { Hook } from "@/lib/protocol/swaps/permit2";
 import type { Chain } from "./chain";
 import { Contract, User } from "./contract";
 import { newAddress } from "./payer";
+import { OutsideChain } from "./production";
 import { send, succeeded } from "./send";
 import { type Stack, eventually } from "./stack";
 
@@ -23,15 +24,17 @@ export function holding(chain: Chain, symbol: TokenSymbol, owner: Address): Prom
   return chain.client.readContract({ address, abi: erc20Abi, functionName: "balanceOf", args: [owner] });
 }
 
-/** Whole tokens from the faucet, with gas. */
+/** Whole tokens, with gas. */
 export async function give(
   stack: Stack,
-  { network }: Chain,
+  chain: Chain,
   address: Address,
   amount: string,
   token: TokenSymbol,
 ): Promise<void> {
-  succeeded(await send(`${stack.url}/v1/faucet`, { json: { network: network.id, address, amount, token } }));
+  if (chain instanceof OutsideChain) return chain.deal(address, amount, tokenOf(chain, token));
+  const json = { network: chain.network.id, address, amount, token };
+  succeeded(await send(`${stack.url}/v1/faucet`, { json }));
 }
 
 /** Amounts are base units. The defaults are 10 RUSD in, 9.5 out and a solver fee of 1. */

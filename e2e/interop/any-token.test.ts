@@ -138,7 +138,7 @@ describe.concurrent("a seller on AnySpend's middleware", () => {
     const payTo = newAddress();
     const routes = { "GET /paid": { price, network: "base-sepolia" } };
     const app = express()
-      .use(anySpendMiddleware(payTo, routes, { url: `${stack.url}/facilitator` }))
+      .use(anySpendMiddleware(payTo, routes, stack.facilitator))
       .get("/paid", (_, response) => response.end(GOODS));
     return { url: `${(await listen(createServer(app))).url}/paid`, chain: stack.base, payTo };
   }

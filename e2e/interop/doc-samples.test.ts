@@ -138,7 +138,11 @@ describe("the docs", () => {
 describe("a seller's server", () => {
   async function serve(code) {
     const [payTo, port] = [newAddress(), ports.sparePort()];
-    const server = start(code, { PAY_TO: payTo, PORT: String(port) });
+    const server = start(code, {
+      PAY_TO: payTo,
+      PORT: String(port),
+      METERLOCK_SERVICE_KEY: stack.serviceKey,
+    });
     const url = `http://127.0.0.1:${port}`;
     await server.waitUntil(() => send(url).then(() => true));
     return { url, payTo };

@@ -1,10 +1,10 @@
 import { SDK } from "agent0-sdk";
 import { parseAbi } from "viem";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
-import { afterAll, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { linkAgent, mintToken } from "../harness/agent";
 import { startSeller } from "../harness/seller";
-import { eventually, useStack } from "../harness/stack";
+import { IN_PRODUCTION, eventually, useStack } from "../harness/stack";
 
 const stack = useStack();
 
@@ -15,6 +15,15 @@ vi.stubGlobal("fetch", (input, init) => {
   return realFetch(input, init);
 });
 afterAll(() => vi.unstubAllGlobals());
+
+// Production gathers ten minutes of calls into one entry, which this cuts to a second.
+beforeAll(() => {
+  if (!IN_PRODUCTION) return;
+  const hurry = `update graphile_worker._private_jobs set run_at = now()
+    where run_at > now() and id in (select id from graphile_worker.jobs where task_identifier = 'give_agent_feedback')`;
+  const timer = setInterval(() => stack.sql(hurry).catch(() => {}), 1000);
+  return () => clearInterval(timer);
+});
 
 /** The SDK has a public subgraph for this chain id. An empty URL makes it read the chain. */
 function newSdk(privateKey?) {

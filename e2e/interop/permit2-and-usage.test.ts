@@ -25,6 +25,7 @@ const startStream = (response) => response.writeHead(200, { "content-type": "tex
 
 const facilitate = (step, paymentPayload, changes = {}) =>
   send(`${stack.url}/facilitator/${step}`, {
+    headers: stack.sellerHeaders,
     json: { x402Version: 2, paymentPayload, paymentRequirements: { ...paymentPayload.accepted, ...changes } },
   });
 

@@ -3,11 +3,12 @@ import { describe, expect, test } from "vitest";
 import { proxyUrl } from "../harness/metered-key";
 import { newAddress, newWallet, nowSeconds, signPayment } from "../harness/payer";
 import { send } from "../harness/send";
-import { useStack } from "../harness/stack";
+import { IN_PRODUCTION, useStack } from "../harness/stack";
 
 const stack = useStack();
 
-const facilitator = (action, json) => send(`${stack.url}/facilitator/${action}`, { json });
+const facilitator = (action, json) =>
+  send(`${stack.url}/facilitator/${action}`, { json, headers: stack.sellerHeaders });
 const newTerms = () => ({ network: stack.base.network, payTo: newAddress(), amount: 10_000n });
 
 describe.concurrent("the instance", () => {
@@ -17,7 +18,7 @@ describe.concurrent("the instance", () => {
       {
         id: "eip155:84532",
         name: "base-sepolia",
-        local: true,
+        local: !IN_PRODUCTION,
         tokens: [
           { symbol: "USDC", address: stack.base.usdc, decimals: 6, signatures: ["eip3009", "eip2612"] },
           { symbol: "RUSD", decimals: 18, signatures: ["eip2612"] },

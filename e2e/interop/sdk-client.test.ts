@@ -240,7 +240,7 @@ describe.concurrent("the official middleware", () => {
     const { network, usdc } = stack.base;
     const [payTo, app] = [newAddress(), express()];
     const { url } = await listen(createServer(app));
-    const server = new x402ResourceServer(new HTTPFacilitatorClient({ url: `${stack.url}/facilitator` }))
+    const server = new x402ResourceServer(new HTTPFacilitatorClient(stack.facilitator))
       .register(network.id, new ExactEvmScheme())
       .register(network.id, new UptoEvmScheme());
     if (extension) server.registerExtension(extension(url));
@@ -273,7 +273,7 @@ describe.concurrent("the official middleware", () => {
     const payTo = newAddress();
     const routes = { "GET /paid": { price: "$0.01", network: "base-sepolia" } };
     const app = express()
-      .use(paymentMiddlewareV1(payTo, routes, { url: `${stack.url}/facilitator` }))
+      .use(paymentMiddlewareV1(payTo, routes, stack.facilitator))
       .get("/paid", (_request, response) => response.send(GOODS));
     const [{ url }, { client }] = await Promise.all([listen(createServer(app)), newBuyer()]);
 

@@ -28,7 +28,11 @@ beforeAll(async () => {
 });
 
 const openShop = (framework, options = {}, serve?) =>
-  startShop(framework, { facilitator: `${stack.url}/facilitator`, ...options }, serve);
+  startShop(
+    framework,
+    { facilitator: `${stack.url}/facilitator`, serviceKey: stack.serviceKey, ...options },
+    serve,
+  );
 const earned = (shop) => stack.base.balanceOf(shop.payTo);
 const receiptOf = (response) => decodeHeader(response.headers.get("payment-response"));
 const offerOf = async (shop, headers?) =>

@@ -18,8 +18,8 @@ const sellers = [
     name: "@x402/express",
     version: 2,
     receiptHeader: "payment-response",
-    middleware(url, { network, usdc }, payTo) {
-      const server = new x402ResourceServer(new HTTPFacilitatorClient({ url })).register(
+    middleware(facilitator, { network, usdc }, payTo) {
+      const server = new x402ResourceServer(new HTTPFacilitatorClient(facilitator)).register(
         network.id,
         new ExactEvmScheme(),
       );
@@ -34,8 +34,8 @@ const sellers = [
     name: "x402-express",
     version: 1,
     receiptHeader: "x-payment-response",
-    middleware: (url, { network }, payTo) =>
-      paymentMiddlewareV1(payTo, { "POST /paid": { price: "$0.01", network: network.name } }, { url }),
+    middleware: (facilitator, { network }, payTo) =>
+      paymentMiddlewareV1(payTo, { "POST /paid": { price: "$0.01", network: network.name } }, facilitator),
   },
 ];
 
@@ -45,7 +45,7 @@ describe.concurrent.each(sellers)("a seller on $name", ({ version, receiptHeader
   async function startShop(chain) {
     const payTo = newAddress();
     const app = express()
-      .use(middleware(`${stack.url}/facilitator`, chain, payTo))
+      .use(middleware(stack.facilitator, chain, payTo))
       .post("/paid", express.json(), (request, response) => response.json({ got: request.body }));
     const { url } = await listen(createServer(app));
     return { url: `${url}/paid`, payTo, terms: { network: chain.network, payTo, amount: 10_000n } };

@@ -9,7 +9,7 @@ import { signPayment } from "../harness/payer";
 import { refusal } from "../harness/refusal";
 import { startSeller } from "../harness/seller";
 import { send, succeeded } from "../harness/send";
-import { eventually, useStack } from "../harness/stack";
+import { IN_PRODUCTION, eventually, useStack } from "../harness/stack";
 
 const stack = useStack();
 
@@ -200,15 +200,19 @@ describe.concurrent("delivery", () => {
   test("is not set up for this instance's own chain, an unknown event or an eleventh receiver", async () => {
     const [account, { url }] = await Promise.all([signIn(stack.url), startOrigin()]);
     const add = (fields) => account.call("POST", "/v1/webhooks", { url, ...fields });
+    // Inside METERLOCK_ALLOW_PRIVATE, production closes its database's port and not its nodes'.
+    const closed = IN_PRODUCTION
+      ? `http://${new URL(stack.instance.config.databaseUrl).host}`
+      : stack.base.network.rpcUrl;
 
-    expect(await add({ url: stack.base.network.rpcUrl })).toMatchObject(refusal(400, "forbidden_target"));
+    expect(await add({ url: closed })).toMatchObject(refusal(400, "forbidden_target"));
     expect(await add({ events: ["payment.made"] })).toMatchObject(refusal(400, "invalid_request", "events"));
     const answers = await Promise.all(Array.from({ length: 12 }, () => add({})));
     expect(answers.filter(({ status }) => status === 201)).toHaveLength(10);
     const { id, secret } = answers.find(({ status }) => status === 201).json;
-    expect(
-      await account.call("PATCH", `/v1/webhooks/${id}`, { url: stack.base.network.rpcUrl }),
-    ).toMatchObject(refusal(400, "forbidden_target"));
+    expect(await account.call("PATCH", `/v1/webhooks/${id}`, { url: closed })).toMatchObject(
+      refusal(400, "forbidden_target"),
+    );
     expect(
       (await account.call("GET", "/v1/webhooks")).text +
         JSON.stringify(await stack.sql("select * from webhooks")),

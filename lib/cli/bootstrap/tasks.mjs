@@ -41,9 +41,32 @@ async function test() {
   await installUpstreamClients();
   await build();
   await step("Unit, interop and fault tests", () => run(packageCommand("vitest"), ["run"]));
+  await step("Upstream clients in production mode", () => testInProduction(["e2e/interop/upstream-"]));
   await step("Browser tests", () =>
     run(packageCommand("playwright"), ["test", "--config", "e2e/browser/playwright.config.ts"]),
   );
+}
+
+/**
+ * @param {string[]} args test files and vitest's flags; by default all the interop tests
+ * @returns {Promise<void>}
+ */
+async function testInProduction(args) {
+  await installUpstreamClients();
+  await buildContracts();
+  await buildPackage();
+  // This one installs the package and starts its local mode.
+  const leftOut = ["--exclude", "e2e/interop/package.test.ts"];
+  await run(packageCommand("vitest"), ["run", ...leftOut, ...(args.length > 0 ? args : ["e2e/interop"])], {
+    env: { METERLOCK_TEST_MODE: "production" },
+  });
+}
+
+/** @returns {Promise<void>} */
+function faults() {
+  return run(packageCommand("vitest"), ["run", "e2e/faults/chaos.test.ts"], {
+    env: { METERLOCK_TEST_CALLS: process.env.METERLOCK_TEST_CALLS || "10000" },
+  });
 }
 
 /**
@@ -98,6 +121,8 @@ const tasks = {
   typecheck: () => step("Type check", () => run(packageCommand("tsc"), [])),
   lint,
   test,
+  "test:production": testInProduction,
+  faults,
   bench,
   conformance,
 };
