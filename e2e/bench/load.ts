@@ -12,11 +12,16 @@ export type Verdict = {
 export type Load = { verdicts: Verdict[]; latenciesMs: number[]; seconds: number };
 
 /** Posts every payment once, `concurrency` at a time. The clock starts when the bodies are ready. */
-export async function runLoad(url: string, payments: Payment[], concurrency: number): Promise<Load> {
+export async function runLoad(
+  url: string,
+  payments: Payment[],
+  concurrency: number,
+  serviceKey?: string,
+): Promise<Load> {
   const { origin, pathname: path } = new URL(url);
   const pool = new Pool(origin, { connections: concurrency, connectTimeout: 60_000 });
   const queue = payments.map(({ body }) => Buffer.from(JSON.stringify(body))).entries();
-  const headers = { "content-type": "application/json" };
+  const headers = { "content-type": "application/json", "x-service-key": serviceKey };
   const verdicts: Verdict[] = [];
   const latenciesMs: number[] = [];
 

@@ -7,7 +7,10 @@ import { clientSize } from "./client-size";
 import { committeeGas } from "./committee-gas";
 import { concurrentSettles } from "./concurrent-settles";
 import { fileMemory } from "./file-memory";
+import { freeRoute } from "./free-route";
 import { gasPerPayment } from "./gas-per-payment";
+import { limitCheck } from "./limit-check";
+import { paidCalls } from "./paid-calls";
 import { describeMachine, formatTable } from "./report";
 import type { Row, Scenario } from "./scenario";
 import { startReference } from "./start-reference";
@@ -17,9 +20,12 @@ import { verifyRate } from "./verify-rate";
 
 const SCENARIOS: Record<string, Scenario> = {
   verify: verifyRate,
+  free: freeRoute,
+  paid: paidCalls,
   gas: gasPerPayment,
   "committee-gas": committeeGas,
   settle: concurrentSettles,
+  limit: limitCheck,
   activity: activityAtScale,
   timelock: timelockSpeed,
   file: fileMemory,
@@ -46,7 +52,8 @@ if (unknown) {
 }
 
 console.error("Starting Meterlock and the reference");
-const instance = await startInstance({ env: { METERLOCK_BLOCK_TIME: "1" } });
+// All the load comes from one address.
+const instance = await startInstance({ env: { METERLOCK_BLOCK_TIME: "1", METERLOCK_RATE_LIMIT: "100000" } });
 let reference: Awaited<ReturnType<typeof startReference>> | undefined;
 try {
   const chain = new Chain(instance.config.networks[0] as NetworkConfig, instance.url);
@@ -54,16 +61,21 @@ try {
   const facilitators = { meterlock: `${instance.url}/facilitator`, reference: reference.url };
 
   const chosen = Object.entries(SCENARIOS).filter(([name]) => names.length === 0 || names.includes(name));
-  const paysOnChain = chosen.some(
-    ([, scenario]) =>
-      ![activityAtScale, committeeGas, timelockSpeed, fileMemory, swaps, clientSize].includes(scenario),
-  );
+  const paysOnChain = chosen.some(([name]) => ["verify", "paid", "gas", "settle"].includes(name));
   const payers = paysOnChain ? await fundPayers(chain) : [];
 
   const rows: Row[] = [];
   for (const [name, scenario] of chosen) {
     console.error(`Measuring ${name}`);
-    rows.push(...(await scenario({ chain, payers, facilitators })));
+    rows.push(
+      ...(await scenario({
+        chain,
+        gateway: instance.url,
+        databaseUrl: instance.config.databaseUrl,
+        payers,
+        facilitators,
+      })),
+    );
   }
   console.log(`\n${formatTable(rows)}\n\n${await describeMachine(chain)}`);
 

@@ -4,12 +4,14 @@ import { text } from "node:stream/consumers";
 import { x402Facilitator } from "@x402/core/facilitator";
 import { toFacilitatorEvmSigner } from "@x402/evm";
 import { ExactEvmScheme } from "@x402/evm/exact/facilitator";
-import { createWalletClient, defineChain, http, publicActions } from "viem";
+import { createWalletClient, defineChain, http, nonceManager, publicActions } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
 
-const { chainId, rpcUrl, blockTimeMs, privateKey } = JSON.parse(process.env.REFERENCE_SETTINGS ?? "");
+const { chainId, rpcUrl, blockTimeMs, privateKey, managesNonces } = JSON.parse(
+  process.env.PEER_SETTINGS ?? "",
+);
 
-const account = privateKeyToAccount(privateKey);
+const account = privateKeyToAccount(privateKey, managesNonces ? { nonceManager } : {});
 const chain = defineChain({
   id: chainId,
   name: "Local",
@@ -26,6 +28,7 @@ const signer = toFacilitatorEvmSigner(
 const facilitator = new x402Facilitator().register(`eip155:${chainId}`, new ExactEvmScheme(signer));
 
 const server = createServer(async (request, response) => {
+  if (request.url === "/supported") return void response.end(JSON.stringify(facilitator.getSupported()));
   try {
     const { paymentPayload, paymentRequirements } = JSON.parse(await text(request));
     const action = request.url?.endsWith("/settle") ? "settle" : "verify";

@@ -7,6 +7,9 @@ export type Side = (typeof SIDES)[number];
 
 export type Bench = {
   chain: Chain;
+  /** Meterlock's URL. */
+  gateway: string;
+  databaseUrl: string;
   /** Each holds more USDC than the whole run spends, so no payment ever empties a balance. */
   payers: Payer[];
   /** Each side's URL, to which `/verify` or `/settle` is added. */

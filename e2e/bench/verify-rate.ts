@@ -1,4 +1,6 @@
+import { signIn } from "../harness/account";
 import { newAddress, newWallet } from "../harness/payer";
+import { succeeded } from "../harness/send";
 import { type Load, median, percentile, runLoad } from "./load";
 import { perSide, whole } from "./report";
 import { type Bench, type Row, SIDES, type Side, signAll } from "./scenario";
@@ -6,17 +8,20 @@ import { type Bench, type Row, SIDES, type Side, signAll } from "./scenario";
 const WARM_UP_ROUNDS = 2;
 const ROUNDS = 5;
 const CONCURRENCY = 32;
-const TARGET_RATIO = 3;
+const TARGET_RATIO = 5;
 
 export async function verifyRate(bench: Bench): Promise<Row[]> {
   await checkRefusals(bench);
+  // Production asks for a service key, and looks it up for every request.
+  const owner = await signIn(bench.gateway);
+  const { key } = succeeded(await owner.call<{ key: string }>("POST", "/v1/service-keys", {}));
   const payee = newAddress();
   const loads: Record<Side, Load[]> = { meterlock: [], reference: [] };
 
   for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     const payments = await signAll(bench.chain, bench.payers, () => payee);
     for (const side of round % 2 === 0 ? SIDES : SIDES.toReversed()) {
-      const load = await runLoad(`${bench.facilitators[side]}/verify`, payments, CONCURRENCY);
+      const load = await runLoad(`${bench.facilitators[side]}/verify`, payments, CONCURRENCY, key);
       const refusal = load.verdicts.find(({ isValid }) => !isValid);
       if (refusal) throw new Error(`${side} refused a valid payment: ${JSON.stringify(refusal)}`);
       if (round >= WARM_UP_ROUNDS) loads[side].push(load);
