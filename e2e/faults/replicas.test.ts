@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { anyFreePort } from "@/lib/cli/devnet/chain/anvil";
 import { signIn } from "../harness/account";
@@ -10,7 +11,11 @@ import { decodeHeader, newAddress, signPayment } from "../harness/payer";
 import { startProduction } from "../harness/production";
 import { refusal } from "../harness/refusal";
 import { send, succeeded, tally } from "../harness/send";
+import { newSmartWallet } from "../harness/smart-wallet";
 import { eventually } from "../harness/stack";
+
+const BURN = `insert into gas_use (day, network, sponsor, gas, sender)
+  values ((now() at time zone 'utc')::date, $1, $2, $3, gen_random_uuid())`;
 
 let site, servers, workers;
 
@@ -159,16 +164,44 @@ describe("guards", () => {
     expect(await site.chain.balanceOf(payer.address)).toBe(980_000n);
   });
 
+  test("a budget's last tenth is for settling what was verified, and its second half for ordinary wallets", async () => {
+    const { url } = servers[0];
+    const [seller, admin] = [await signIn(url), await signIn(url, site.admin)];
+    const { id, key } = succeeded(await seller.call("POST", "/v1/service-keys", {}));
+    const [payer, contract] = [
+      await site.chain.newPayer(),
+      await newSmartWallet(site.chain, { deployed: true }),
+    ];
+    await site.chain.fund(contract.address, "1");
+    const ask = async (action, from) =>
+      (
+        await send(`${url}/facilitator/${action}`, {
+          headers: { "x-service-key": key },
+          json: (
+            await signPayment(from, { network: site.chain.network, payTo: newAddress(), amount: 10_000n })
+          ).body,
+        })
+      ).json;
+    const burn = (gas) => site.sql(BURN, site.chain.network.id, id, gas);
+    succeeded(await admin.call("PUT", "/v1/admin/gas", { sponsor: id, dailyGas: 10_000_000 }));
+    expect((await ask("verify", contract)).isValid).toBe(true);
+    await burn(5_000_000);
+    await expect
+      .poll(() => ask("verify", contract))
+      .toMatchObject({ message: expect.stringMatching(/contract wallets/) });
+    expect((await ask("verify", payer)).isValid).toBe(true);
+    await burn(5_000_000);
+    await expect.poll(() => ask("verify", payer)).toMatchObject({ error: "gas_budget_exceeded" });
+    expect((await ask("settle", payer)).success).toBe(true);
+  });
+
   test("new accounts together cannot pass the shared budget, which spares one that has its own", async () => {
     const [stranger, known, payer] = [await list(), await list(), await site.chain.newPayer()];
     const admin = await signIn(servers[0].url, site.admin);
     succeeded(
       await admin.call("PUT", "/v1/admin/gas", { sponsor: known.owner.address, dailyGas: 1_000_000 }),
     );
-    await site.sql(
-      "insert into gas_use values ((now() at time zone 'utc')::date, $1, 'others', 5000000000)",
-      site.chain.network.id,
-    );
+    await site.sql(BURN, site.chain.network.id, "others", 5_000_000_000);
     await site.chain.passBlocks(2n);
     expect(await buy(stranger, payer)).toMatchObject(refusal(429, "gas_budget_exceeded", /shared/));
     expect([stranger.origin.requests, (await buy(known, payer)).status]).toEqual([[], 200]);
@@ -306,6 +339,47 @@ describe("deferred settlement", () => {
     cheats = false;
     await site.chain.fund(payer.address, "1");
     expect(receiptOf(await buy(api, payer)).transaction).toMatch(/^0x/);
+  });
+
+  test("gives none to a call that was under way when its payer defaulted", async () => {
+    const [payer, slow] = [await site.chain.newPayer(), gate()];
+    const api = await list(async (response) => {
+      await (api.origin.requests.length === 1 ? slow.opened : site.chain.emptyWallet(payer));
+      response.end(GOODS);
+    }, DEFERRED);
+    const underWay = buy(api, payer);
+    await expect.poll(() => api.origin.requests).toHaveLength(1);
+    expect((await buy(api, payer)).text).toBe(GOODS);
+    await expect.poll(api.payments).toContainEqual(expect.objectContaining({ status: "failed" }));
+    slow.open();
+    expect((await underWay).status).toBe(402);
+  });
+
+  test("gives none while payments are not settling, and does not blame a payer for that", async () => {
+    const [api, payer] = [await list(undefined, DEFERRED), await site.chain.newPayer()];
+    const onCredit = async () => receiptOf(await buy(api, payer)).deferred === true;
+    const first = "scope = $1 and id = (select min(id) from payments where scope = $1)";
+    const { waiting } = await site.chain.whilePaused(async () => {
+      expect(await onCredit()).toBe(true);
+      await site.sql(
+        `update payments set submitted_at = now() - interval '1 minute' where ${first}`,
+        api.apiId,
+      );
+      await sleep(1100);
+      const next = onCredit();
+      await expect.poll(api.payments).toMatchObject([{ status: "settling" }, { status: "settling" }]);
+      return { waiting: next };
+    });
+    expect(await waiting).toBe(false);
+
+    // An hour ago, the operator let one of this payer's payments expire.
+    const [{ id }] = await site.sql(
+      `insert into payments select (jsonb_populate_record(p, jsonb_build_object('id', 'pay_expired', 'nonce', 'expired',
+        'status', 'failed', 'reason', 'expired', 'submitted_at', now() - interval '1 hour'))).* from payments p where ${first} returning id`,
+      api.apiId,
+    );
+    await expect.poll(onCredit, { timeout: 20_000 }).toBe(true);
+    await site.sql("delete from payments where id = $1", id);
   });
 
   test("is paid though every process that had it is killed", async () => {

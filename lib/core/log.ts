@@ -1,19 +1,35 @@
 import { DrizzleQueryError } from "drizzle-orm/errors";
-import { type Logger, pino } from "pino";
+import pino, { type Logger } from "pino";
 import { redactCredentials } from "./vault/credential";
 
 export type Log = Logger;
 
 /** JSON lines on standard output. Pass an error as `{ err }`. */
 export function createLog(level: string): Log {
-  return pino({
+  const options = {
     level,
     base: { pid: process.pid },
     timestamp: pino.stdTimeFunctions.isoTime,
     serializers: { err: describeError },
-    hooks: { streamWrite: redactCredentials },
-  });
+  };
+  return pino(options, { write });
 }
+
+const output = pino.destination({ sync: true });
+let unwritten = "";
+
+/** The lines of one turn of the event loop share a write. */
+function write(line: string): void {
+  if (unwritten === "") setImmediate(flush);
+  unwritten += line;
+}
+
+function flush(): void {
+  if (unwritten !== "") output.write(redactCredentials(unwritten));
+  unwritten = "";
+}
+
+process.on("exit", flush);
 
 type ErrorRecord = { type: string; message: string; stack?: string };
 

@@ -1,5 +1,7 @@
-import { and, eq, gt, isNull } from "drizzle-orm";
+import { and, eq, gt, isNull, sql } from "drizzle-orm";
 import type { Address } from "viem";
+import { batched } from "../async/batch";
+import { oncePer } from "../async/memoize";
 import type { Core } from "../core";
 import { isStale, NOW } from "../db/columns";
 import { ApiError } from "../http/errors";
@@ -77,13 +79,29 @@ async function findSession({ db, config }: Core, secret: string): Promise<Accoun
   };
 }
 
-async function findServiceKey({ db }: Core, secret: string): Promise<Account | undefined> {
-  const [row] = await db
+type ServiceKey = typeof serviceKeys.$inferSelect;
+
+/** Every `/verify` brings one, so requests that arrive together share a query. */
+const serviceKeyReader = oncePer(({ db }: Core) => {
+  const live = db
     .select()
     .from(serviceKeys)
-    .where(and(eq(serviceKeys.secretHash, hashCredential(secret)), isNull(serviceKeys.revokedAt)));
+    .where(
+      and(sql`${serviceKeys.secretHash} = any(${sql.placeholder("hashes")})`, isNull(serviceKeys.revokedAt)),
+    )
+    .prepare("live_service_keys");
+  return batched(1000, async (hashes: string[]): Promise<(ServiceKey | undefined)[]> => {
+    const rows = await live.execute({ hashes: [...new Set(hashes)] });
+    for (const { id, lastUsedAt } of rows)
+      if (isStale(lastUsedAt))
+        await db.update(serviceKeys).set({ lastUsedAt: NOW }).where(eq(serviceKeys.id, id));
+    const byHash = new Map(rows.map((row) => [row.secretHash, row]));
+    return hashes.map((hash) => byHash.get(hash));
+  });
+});
+
+async function findServiceKey(core: Core, secret: string): Promise<Account | undefined> {
+  const row = await serviceKeyReader(core)(hashCredential(secret));
   if (!row) return undefined;
-  if (isStale(row.lastUsedAt))
-    await db.update(serviceKeys).set({ lastUsedAt: NOW }).where(eq(serviceKeys.id, row.id));
   return { address: row.account, admin: false, credentialId: row.id, via: "service_key" };
 }

@@ -11,6 +11,7 @@ import type { Rpc } from "./rpc";
 export type Chain = {
   network: NetworkConfig;
   rpc: Rpc;
+  pin: Nodes["pin"];
   /** For reads off the hot path. */
   client: PublicClient;
   multicall: Address;
@@ -24,10 +25,10 @@ export type Chain = {
 
 export function connectChain(network: NetworkConfig, db: Db, signals: Signals, log: Log): Chain {
   const own = log.child({ network: network.id });
-  const { rpc, check, close } = connectNodes(network, own);
+  const { rpc, pin, check, close } = connectNodes(network, own);
   const client = readClient(rpc);
   const multicall = network.contracts.multicall3 ?? MULTICALL3;
-  return { network, rpc, client, multicall, db, signals, log: own, checkNodes: check, close };
+  return { network, rpc, pin, client, multicall, db, signals, log: own, checkNodes: check, close };
 }
 
 export function readClient(rpc: Rpc): PublicClient {

@@ -18,6 +18,8 @@ export class WrongChainError extends ChainUnavailableError {
 
 export type Nodes = {
   rpc: Rpc;
+  /** Asks only the node whose turn it is now, for questions whose answers must agree. Nodes differ in how far they have got. */
+  pin: () => Rpc;
   /** Each URL's fault, in order, or `null` where it answers for the right chain. */
   check: () => Promise<(Error | null)[]>;
   close: () => Promise<void>;
@@ -34,19 +36,18 @@ export function connectNodes(network: NetworkConfig, log: Log): Nodes {
     dial(network, url, position),
   );
 
-  const rpc = async (request: Parameters<Rpc>[0]): Promise<unknown> => {
+  const inTurn = (): Node[] => {
+    // Among those that rest, the one that failed longest ago goes first.
     const now = Date.now();
-    const inTurn = [
-      ...nodes.filter((node) => node.restsUntil <= now),
-      ...nodes.filter((node) => node.restsUntil > now),
-    ];
+    return nodes.toSorted((a, b) => Math.max(a.restsUntil, now) - Math.max(b.restsUntil, now));
+  };
+
+  const ask = async (candidates: Node[], request: Parameters<Rpc>[0]): Promise<unknown> => {
     let failure: unknown;
-    for (const node of inTurn) {
+    for (const node of candidates) {
       try {
         await node.identify();
-        const answer = await node.rpc(request);
-        node.restsUntil = 0;
-        return answer;
+        return await node.rpc(request);
       } catch (error) {
         if (!isNodesFault(error)) throw error;
         if (nodes.length > 1 && node.restsUntil <= Date.now())
@@ -59,7 +60,11 @@ export function connectNodes(network: NetworkConfig, log: Log): Nodes {
   };
 
   return {
-    rpc: rpc as Rpc,
+    rpc: ((request: Parameters<Rpc>[0]) => ask(inTurn(), request)) as Rpc,
+    pin: () => {
+      const first = inTurn().slice(0, 1);
+      return ((request: Parameters<Rpc>[0]) => ask(first, request)) as Rpc;
+    },
     check: () =>
       Promise.all(
         nodes.map((node) =>

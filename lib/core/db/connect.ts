@@ -16,6 +16,11 @@ export function connect(databaseUrl: string, size: number, log: Log): Connection
   return { db: drizzle(pool), pool };
 }
 
+/** The connections behind a `Db` that is not a transaction. */
+export function poolOf(db: Db): pg.Pool {
+  return (db as Db & { $client: pg.Pool }).$client;
+}
+
 /** Whether PostgreSQL could not be reached, as opposed to having refused a statement. */
 export function isConnectionFailure(error: unknown): boolean {
   if (!(error instanceof Error)) return false;

@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/node-postgres";
-import type { Pool, PoolClient } from "pg";
+import type { PoolClient } from "pg";
 import { oncePer } from "../async/memoize";
-import type { Db } from "./connect";
+import { type Db, poolOf } from "./connect";
 
 const onClient = oncePer((client: PoolClient): Db => drizzle(client));
 
@@ -12,7 +12,7 @@ const commitHooks = new WeakMap<Db, (() => void)[]>();
 export async function transact<T>(db: Db, work: (tx: Db) => Promise<T>): Promise<T> {
   const hooks: (() => void)[] = [];
   // Drizzle's own checkout never gives a connection back if BEGIN fails on it.
-  const client = await (db as Db & { $client: Pool }).$client.connect();
+  const client = await poolOf(db).connect();
   const result = await onClient(client)
     .transaction((tx) => {
       commitHooks.set(tx, hooks);

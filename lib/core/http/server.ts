@@ -8,7 +8,7 @@ import {
   type ServerResponse,
   STATUS_CODES,
 } from "node:http";
-import { type Duplex, pipeline } from "node:stream";
+import type { Duplex, Readable } from "node:stream";
 import { clientIp } from "@/lib/protocol/gate/client-ip";
 import type { Core } from "../core";
 import { dispatch } from "./dispatch";
@@ -84,8 +84,19 @@ function send(req: IncomingMessage, res: ServerResponse, { status, headers, body
   if (typeof body === "string" || Buffer.isBuffer(body)) return void res.end(body);
   if (body.readableLength === 0) res.flushHeaders();
   if (trailers) body.once("end", () => res.addTrailers(trailers));
-  // A failure on either side closes both, so the caller sees a cut-off body as cut off.
-  pipeline(body, res, () => {});
+  relayBody(body, res);
+}
+
+/**
+ * A failure on either side closes both, so the caller sees a cut-off body as cut off.
+ * `pipeline` does the same, but builds and throws away an abort error for every answer.
+ */
+function relayBody(body: Readable, res: ServerResponse): void {
+  const cutOff = (): void => void (body.readableEnded || res.destroy());
+  if (body.destroyed) cutOff();
+  body.on("error", cutOff).once("close", cutOff);
+  res.on("error", cutOff).once("close", () => body.readableEnded || body.destroy());
+  body.pipe(res);
 }
 
 /** Renders a page at another URL than its own, under the reply's status and headers. */

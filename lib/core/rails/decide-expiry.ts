@@ -9,10 +9,10 @@ export type OpenAuthorization = AuthorizationId & { validBefore: bigint; checked
 export async function decideExpiry(
   rail: Rail,
   authorization: OpenAuthorization,
-  timestamp: number,
+  { number, timestamp }: { number: number; timestamp: number },
 ): Promise<Use | "expired" | undefined> {
   if (authorization.validBefore > timestamp) return undefined;
-  const use = await rail.findUse(authorization, authorization.checkedBlock);
+  const use = await rail.findUse(authorization, authorization.checkedBlock, number);
   if (use === "unconfirmed") return undefined;
   return use === "unused" ? "expired" : use;
 }

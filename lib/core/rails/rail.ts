@@ -36,6 +36,8 @@ export type Verified = {
   funds: Funds;
   /** What the payment is worth, where its token is not a dollar or it is not what the payer signed. */
   usd?: bigint;
+  /** Settling runs the payer's own code, which can pass every check and then burn gas for nothing. */
+  byContract: boolean;
   /** What to hold while the payment is claimed. */
   lines: Line[];
   /** Waits, briefly, until holds show all that `funds` does. */
@@ -76,7 +78,10 @@ export type Use = AuthorizationId & {
   opaque?: true;
 };
 
-export type Submission = { id: string; transaction: string | null; failure: string | null };
+/** `block` is one at which the chain showed what made it fail. */
+export type Failure = { reason: string; block: number };
+
+export type Submission = { id: string; transaction: string | null; failure: Failure | null };
 
 /** Both run in the transaction that moves the network's cursor. */
 export type RailListener = {
@@ -120,8 +125,11 @@ export type Rail = {
   listen: (listener: RailListener) => void;
   /** Waits, briefly, until listeners have been told of this block. */
   reach: (block: number) => Promise<void>;
-  /** Looks back for one authorization's use after `block`. `unconfirmed` is a use too recent to be believed. */
-  findUse: (id: AuthorizationId, block: number) => Promise<Use | "unused" | "unconfirmed">;
+  /**
+   * Looks back for one authorization's use after `block`. `unconfirmed` is a use too recent to be believed,
+   * or none according to a node that has not reached `asOf`.
+   */
+  findUse: (id: AuthorizationId, block: number, asOf: number) => Promise<Use | "unused" | "unconfirmed">;
   usesBetween: (from: number, to: number) => Promise<Use[]>;
 };
 

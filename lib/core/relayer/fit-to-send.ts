@@ -1,28 +1,30 @@
-import { and, eq, lt } from "drizzle-orm";
+import { and, eq, lt, or, type SQL, sql } from "drizzle-orm";
 import { secondsFromNow } from "../db/columns";
 import type { Db } from "../db/connect";
 import { currentFees, type Sender, sentBy } from "./sender";
-import { type RelayerCall, relayerTransactions } from "./tables";
+import { relayerCalls, relayerTransactions } from "./tables";
 
 export const MAX_BATCH_GAS = 15_000_000n;
 
 const STUCK_AFTER_BLOCKS = 6;
 
-const LEFT_TO_OTHERS_MS = 3000;
+const LEFT_TO_OTHERS_SECONDS = 3;
 
 /**
  * An account that is stuck or could not pay for a full batch leaves the shared calls to the others.
  * If none of them takes a call, the first account does after all.
  */
-export async function withoutOthersShare(
-  sender: Sender,
-  tx: Db,
-  calls: RelayerCall[],
-): Promise<RelayerCall[]> {
-  if (!calls.some(({ batchable }) => batchable) || (await isFitToSend(sender, tx))) return calls;
-  if (sender.spare) return [];
-  return calls.filter(
-    ({ batchable, createdAt }) => !batchable || Date.now() - createdAt.getTime() > LEFT_TO_OTHERS_MS,
+export async function ownShare(sender: Sender, tx: Db, queued: SQL | undefined): Promise<SQL | undefined> {
+  const shared = await tx
+    .select({ id: relayerCalls.id })
+    .from(relayerCalls)
+    .where(and(queued, eq(relayerCalls.batchable, true)))
+    .limit(1);
+  if (shared.length > 0 && (await isFitToSend(sender, tx))) return undefined;
+  if (sender.spare) return sql`false`;
+  return or(
+    eq(relayerCalls.batchable, false),
+    lt(relayerCalls.createdAt, secondsFromNow(-LEFT_TO_OTHERS_SECONDS)),
   );
 }
 

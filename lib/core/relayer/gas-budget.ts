@@ -13,6 +13,7 @@ const TODAY = sql`(now() at time zone 'utc')::date`;
 /** Splits a transaction's gas evenly among its calls. */
 export async function chargeGas(
   tx: Db,
+  sender: string,
   calls: { network: string; sponsor: string | null }[],
   gasUsed: number,
 ): Promise<void> {
@@ -26,10 +27,10 @@ export async function chargeGas(
     .values(
       [...shares.keys()]
         .toSorted()
-        .map((sponsor) => ({ day: TODAY, network, sponsor, gas: shares.get(sponsor) ?? 0 })),
+        .map((sponsor) => ({ day: TODAY, network, sponsor, sender, gas: shares.get(sponsor) ?? 0 })),
     )
     .onConflictDoUpdate({
-      target: [gasUse.day, gasUse.network, gasUse.sponsor],
+      target: [gasUse.day, gasUse.network, gasUse.sponsor, gasUse.sender],
       set: { gas: sql`${gasUse.gas} + excluded.gas` },
     });
 }

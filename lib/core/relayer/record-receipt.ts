@@ -2,12 +2,12 @@ import { and, eq, inArray, type SQL } from "drizzle-orm";
 import type { RpcTransactionReceipt } from "viem";
 import type { Db } from "../db/connect";
 import { chargeGas } from "./gas-budget";
-import { type ExpectedLog, relayerCalls, relayerTransactions } from "./tables";
+import { type ExpectedLog, type RelayerTransaction, relayerCalls, relayerTransactions } from "./tables";
 
 /** Marks a transaction mined and judges each of its calls by its own log, not by the receipt's status. */
 export async function recordReceipt(
   tx: Db,
-  transactionId: string,
+  { id: transactionId, sender, gasUsed: charged }: RelayerTransaction,
   receipt: RpcTransactionReceipt,
 ): Promise<void> {
   await tx
@@ -31,7 +31,7 @@ export async function recordReceipt(
     })
     .from(relayerCalls)
     .where(stillSent);
-  await chargeGas(tx, calls, Number(receipt.gasUsed));
+  if (charged === null) await chargeGas(tx, sender, calls, Number(receipt.gasUsed));
   const logged = new Set(receipt.logs.map(logKey));
   const done = calls
     .filter(
@@ -46,7 +46,7 @@ export async function recordReceipt(
     .set(
       calls.length > 1
         ? { status: "queued", batchable: false, transactionId: null }
-        : { status: "failed", reason: "reverted on chain" },
+        : { status: "failed", reason: "reverted on chain", failedBlock: Number(receipt.blockNumber) },
     )
     .where(stillSent);
 }
@@ -55,7 +55,7 @@ export async function recordReceipt(
 export async function reopenTransactions(tx: Db, which: SQL | undefined): Promise<void> {
   const reopened = await tx
     .update(relayerTransactions)
-    .set({ status: "pending", block: null, gasUsed: null })
+    .set({ status: "pending", block: null })
     .where(and(which, eq(relayerTransactions.status, "mined")))
     .returning({ id: relayerTransactions.id });
   const ids = reopened.map((row) => row.id);

@@ -23,6 +23,7 @@ export type CallState = {
   id: string;
   status: RelayerCall["status"];
   reason: string | null;
+  failedBlock: number | null;
   hash: Hex | null;
 };
 
@@ -89,6 +90,7 @@ export function createRelayer(sender: Sender, watcher?: Watcher): Relayer {
         id: relayerCalls.id,
         status: relayerCalls.status,
         reason: relayerCalls.reason,
+        failedBlock: relayerCalls.failedBlock,
         hash: relayerTransactions.hash,
       })
       .from(relayerCalls)

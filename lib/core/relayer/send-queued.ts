@@ -4,7 +4,7 @@ import { postingGas } from "../chain/family";
 import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
 import { RpcError } from "../chain/rpc";
 import type { Db } from "../db/connect";
-import { MAX_BATCH_GAS, withoutOthersShare } from "./fit-to-send";
+import { MAX_BATCH_GAS, ownShare } from "./fit-to-send";
 import { currentFees, nextNonce, type Sender, signAndStore, type Unsigned } from "./sender";
 import { type RelayerCall, relayerCalls } from "./tables";
 
@@ -19,22 +19,21 @@ export type Sent = { raws: Hex[]; taken: number };
 
 /** Turns queued calls into stored transactions. Calls that would revert fail here and cost no gas. */
 export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
-  const ours = sender.apart ? eq(relayerCalls.sender, sender.account.address) : isNull(relayerCalls.sender);
-  const found = await tx
+  const ours = and(
+    eq(relayerCalls.network, sender.chain.network.id),
+    eq(relayerCalls.status, "queued"),
+    sender.apart ? eq(relayerCalls.sender, sender.account.address) : isNull(relayerCalls.sender),
+    sender.spare ? eq(relayerCalls.batchable, true) : undefined,
+  );
+  // Decided before any row is locked, as the other accounts skip locked rows.
+  const share = sender.shares ? await ownShare(sender, tx, ours) : undefined;
+  const queued = await tx
     .select()
     .from(relayerCalls)
-    .where(
-      and(
-        eq(relayerCalls.network, sender.chain.network.id),
-        eq(relayerCalls.status, "queued"),
-        ours,
-        sender.spare ? eq(relayerCalls.batchable, true) : undefined,
-      ),
-    )
+    .where(and(ours, share))
     .orderBy(asc(relayerCalls.id))
     .limit(MAX_BATCH_CALLS)
     .for("update", { skipLocked: true });
-  const queued = sender.shares ? await withoutOthersShare(sender, tx, found) : found;
   if (queued.length === 0) return { raws: [], taken: 0 };
 
   let gas = 0n;
@@ -89,8 +88,9 @@ async function planSingle(
   call: RelayerCall,
 ): Promise<Planned[] | "waiting"> {
   const { to, data, value, gas } = call;
+  const rpc = chain.pin();
   try {
-    await chain.rpc({
+    await rpc({
       method: "eth_call",
       params: [{ from: account.address, to, data, value: toHex(value), gas: toHex(gas) }, "latest"],
     });
@@ -100,7 +100,8 @@ async function planSingle(
     // Any other refusal may be the node's own trouble, so the call waits, but holds up no other.
     if (!error.reverted && Date.now() - call.createdAt.getTime() < GIVE_UP_MS) return "waiting";
     const reason = error.reverted ? revertReason(error.data) : "the node would not run it";
-    await update(tx, [call], { status: "failed", reason });
+    const failedBlock = Number(await rpc({ method: "eth_blockNumber" }));
+    await update(tx, [call], { status: "failed", reason, failedBlock });
     return [];
   }
 }

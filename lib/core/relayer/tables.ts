@@ -24,6 +24,8 @@ export const relayerCalls = pgTable(
     expectedLog: jsonb("expected_log").$type<ExpectedLog>(),
     status: text().$type<"queued" | "sent" | "done" | "failed">().notNull(),
     reason: text(),
+    /** A block at which the chain showed what made it fail. */
+    failedBlock: ordinal("failed_block"),
     transactionId: text("transaction_id"),
     createdAt: instant("created_at").notNull().defaultNow(),
   },
@@ -51,6 +53,7 @@ export const relayerTransactions = pgTable(
     /** The attempt that was mined, or else the newest. */
     hash: text().$type<Hex>().notNull(),
     block: ordinal("block"),
+    /** Kept through a reorg, so that a sponsor is not charged for it again. */
     gasUsed: units("gas_used"),
     /** When the node first said that the nonce is used while having no receipt for it. */
     missingSince: instant("missing_since"),
@@ -95,9 +98,11 @@ export const gasUse = pgTable(
     day: date().notNull(),
     network: text().notNull(),
     sponsor: text().notNull(),
+    /** Accounts record their receipts at the same time, and would deadlock on shared rows. */
+    sender: text().notNull(),
     gas: ordinal("gas").notNull(),
   },
-  (t) => [primaryKey({ columns: [t.day, t.network, t.sponsor] })],
+  (t) => [primaryKey({ columns: [t.day, t.network, t.sponsor, t.sender] })],
 );
 
 /** Daily budgets that an admin has set. They stand outside the shared one. */

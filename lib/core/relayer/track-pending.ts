@@ -48,13 +48,15 @@ export async function trackPending(sender: Sender, tx: Db): Promise<Hex[]> {
 async function findReceipt(
   { chain }: Sender,
   tx: Db,
-  { id, missingSince }: RelayerTransaction,
+  transaction: RelayerTransaction,
   attempts: Attempt[],
 ): Promise<void> {
+  const { id, missingSince } = transaction;
   for (const { hash } of attempts) {
     const receipt = await chain.rpc({ method: "eth_getTransactionReceipt", params: [hash] });
     if (!receipt) continue;
-    if (Number(receipt.blockNumber) <= (await confirmedHeight(chain))) await recordReceipt(tx, id, receipt);
+    if (Number(receipt.blockNumber) <= (await confirmedHeight(chain)))
+      await recordReceipt(tx, transaction, receipt);
     return;
   }
   const lost = missingSince !== null && Date.now() - missingSince.getTime() > LOST_AFTER_MS;

@@ -28,7 +28,9 @@ export function createWatcher(chain: Chain): Watcher {
   let reached = -1;
 
   const step = async (): Promise<void> => {
-    const height = await confirmedHeight(chain);
+    // A node that is behind gives the logs that it has, without saying that the range goes past them.
+    const node = { ...chain, rpc: chain.pin() };
+    const height = await confirmedHeight(node);
     if (height === seen) return;
     let cursor: number;
     let moved: boolean;
@@ -36,7 +38,7 @@ export function createWatcher(chain: Chain): Watcher {
       [moved, cursor] = await transact(db, async (tx) => {
         await lock(tx, `watcher ${network.id}`);
         return [
-          await advance(chain, tx, subscribers, height),
+          await advance(node, tx, subscribers, height),
           (await readCursor(tx, network.id))?.number ?? -1,
         ];
       });

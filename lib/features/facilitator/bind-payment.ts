@@ -27,7 +27,7 @@ export async function verifyAndBind(core: Core, purchase: Purchase): Promise<Ver
     throw error;
   });
   if (await bind(core, purchase)) {
-    await guardRelayer(core, purchase, verified.usd ?? purchase.usd);
+    await guardRelayer(core, purchase, verified);
     return {
       ...verified,
       submit: (tx, id, sending) => verified.submit(tx, id, { ...sending, sponsor: sponsorOf(purchase) }),

@@ -15,6 +15,8 @@ export type Purchase = Goods & {
   usd?: bigint;
   /** The service key or account whose gas budget pays, if not the seller. */
   sponsor?: string;
+  /** Its seller may have served it already, on the word of `/verify`. */
+  afterVerify?: true;
   /** Where its transfer is sent, if not on `rail`. */
   sentOn?: Rail;
   /** What an `upto` payment is to be charged, where that is known from the start. */

@@ -28,7 +28,7 @@ export function followChain(rail: Rail): void {
           const isOpen = payment.status === "claimed" || payment.status === "settling";
           const use =
             useOf.get(authorizationKey(payment)) ??
-            (isOpen && !payment.via ? await decideExpiry(rail, payment, block.timestamp) : undefined);
+            (isOpen && !payment.via ? await decideExpiry(rail, payment, block) : undefined);
           if (use === "expired") return [{ payment, status: "failed", reason: "expired" }];
           if (use) return [outcomeOfUse(payment, use)];
           return isAbandoned ? [{ payment, status: "released", reason: "interrupted" }] : [];

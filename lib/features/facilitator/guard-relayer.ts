@@ -1,7 +1,7 @@
 import { oncePer } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import { ApiError } from "@/lib/core/http/errors";
-import type { Rail } from "@/lib/core/rails/rail";
+import type { Rail, Verified } from "@/lib/core/rails/rail";
 import { ANONYMOUS, type GasStanding, readGasStandings } from "@/lib/core/relayer/gas-budget";
 import { formatUsd, toUsd } from "@/lib/protocol/money";
 import { periodOf } from "@/lib/protocol/period";
@@ -10,6 +10,11 @@ import { findPayment, isTaken, type Purchase } from "./find-payment";
 
 /** A burst can pass a budget by what is claimed in this time, and by what is claimed and not yet sent. */
 const FRESH_MS = 250;
+
+/** A contract wallet can burn gas and pay nothing, so it may not take what ordinary wallets need. */
+const CONTRACT_SHARE = 0.5;
+/** A seller has done the work by the time of `/settle`, so that is refused later than `/verify`. */
+const SETTLE_HEADROOM = 1.1;
 
 type Standings = { of: Map<string, GasStanding>; sharedUse: number };
 
@@ -21,31 +26,31 @@ export function sponsorOf({ sponsor, seller }: Purchase): string {
 }
 
 /** Throws if the operator does not pay gas for this payment: it is too small, or its sponsor's budget is spent. */
-export async function guardRelayer(core: Core, purchase: Purchase, usd: bigint | undefined): Promise<void> {
+export async function guardRelayer(core: Core, purchase: Purchase, verified: Verified): Promise<void> {
   const { gasBudget, sharedGasBudget, minPayment } = core.config.guards;
   const { authorization } = purchase;
   const rail = purchase.sentOn ?? purchase.rail;
   if (purchase.scope === "withdrawal") return;
-  const worth = usd ?? toUsd(authorization.amount, authorization.token.decimals);
+  const worth = verified.usd ?? purchase.usd ?? toUsd(authorization.amount, authorization.token.decimals);
   if (worth < minPayment) {
     throw new PaymentRefusedError(
       "amount_too_small",
       `This instance settles payments of ${formatUsd(minPayment)} or more, and this is ${formatUsd(worth)}.`,
     );
   }
-  if (gasBudget === null && sharedGasBudget === null) return;
 
   const { of, sharedUse } = await standingsOn(core, rail);
   const { used = 0, dailyGas = null } = of.get(sponsorOf(purchase)) ?? {};
-  const ownIsSpent = used >= (dailyGas ?? gasBudget ?? Infinity);
-  if (!ownIsSpent && (dailyGas !== null || sharedUse < (sharedGasBudget ?? Infinity))) return;
+  const share = (verified.byContract ? CONTRACT_SHARE : 1) * (purchase.afterVerify ? SETTLE_HEADROOM : 1);
+  const ownIsSpent = used >= share * (dailyGas ?? gasBudget ?? Infinity);
+  if (!ownIsSpent && (dailyGas !== null || sharedUse < share * (sharedGasBudget ?? Infinity))) return;
   // One that is on its way has had its gas, and its buyer must be able to present it again.
   if (isTaken(await findPayment(core, purchase))) return;
   const resetsAt = periodOf("daily", new Date()).end;
   throw new ApiError(
     429,
     "gas_budget_exceeded",
-    `${ownIsSpent ? "The seller's" : "This instance's shared"} gas budget on ${rail.network.name} is spent until ${resetsAt.toISOString()}. Nothing was charged. An admin can raise it.`,
+    `${ownIsSpent ? "The seller's" : "This instance's shared"} gas budget${verified.byContract ? " for contract wallets" : ""} on ${rail.network.name} is spent until ${resetsAt.toISOString()}. Nothing was charged. An admin can raise it.`,
     { headers: { "retry-after": String(Math.ceil((resetsAt.getTime() - Date.now()) / 1000)) } },
   );
 }

@@ -46,9 +46,10 @@ export async function readSettlement(
 ): Promise<Purchase> {
   const rail =
     requirements.scheme === "upto" && payment.version === 2 && findRail(context.core, payment.network);
-  if (!rail) return readRequest(context, payment, requirements);
+  if (!rail) return { ...(await readRequest(context, payment, requirements)), afterVerify: true };
   const { amount: charge } = parseRequirements(2, requirements);
   const { amount } = rail.peek(payment.payload);
   requireWithinMaximum(charge, amount);
-  return { ...(await readRequest(context, payment, { ...requirements, amount: String(amount) })), charge };
+  const purchase = await readRequest(context, payment, { ...requirements, amount: String(amount) });
+  return { ...purchase, charge, afterVerify: true };
 }

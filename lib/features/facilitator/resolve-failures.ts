@@ -2,7 +2,7 @@ import { and, eq } from "drizzle-orm";
 import { startLoop } from "@/lib/core/async/loop";
 import type { Core } from "@/lib/core/core";
 import { transact } from "@/lib/core/db/transact";
-import type { Rail } from "@/lib/core/rails/rail";
+import type { Failure, Rail } from "@/lib/core/rails/rail";
 import { concludePayments, type Outcome, outcomeOfUse } from "./conclude-payments";
 import { type PaymentRow, payments } from "./tables";
 
@@ -10,7 +10,7 @@ import { type PaymentRow, payments } from "./tables";
 export function resolveFailures(core: Core, rail: Rail): void {
   const { db } = core.background;
 
-  const resolve = async (id: string, submissionId: string, failure: string): Promise<void> => {
+  const resolve = async (id: string, submissionId: string, failure: Failure): Promise<void> => {
     const unchanged = and(
       eq(payments.id, id),
       eq(payments.status, "settling"),
@@ -42,8 +42,8 @@ export function resolveFailures(core: Core, rail: Rail): void {
   core.loops.set(name, loop);
 }
 
-async function judge(rail: Rail, payment: PaymentRow, failure: string): Promise<Outcome | undefined> {
-  const use = await rail.findUse(payment, payment.checkedBlock);
+async function judge(rail: Rail, payment: PaymentRow, failure: Failure): Promise<Outcome | undefined> {
+  const use = await rail.findUse(payment, payment.checkedBlock, failure.block);
   if (use === "unconfirmed") return undefined;
   if (use !== "unused") return outcomeOfUse(payment, use);
   const token = rail.findToken(payment.asset);
@@ -51,6 +51,6 @@ async function judge(rail: Rail, payment: PaymentRow, failure: string): Promise<
   return {
     payment,
     status: "failed",
-    reason: funds && funds.balance < payment.amount ? "insufficient_funds" : failure,
+    reason: funds && funds.balance < payment.amount ? "insufficient_funds" : failure.reason,
   };
 }

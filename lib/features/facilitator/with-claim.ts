@@ -5,14 +5,18 @@ import { keepLease, leaseEnd } from "@/lib/core/db/lease";
 import { transact } from "@/lib/core/db/transact";
 import { type Claim, markSubmitted, PaymentInUseError } from "./claim-payment";
 import { concludePayments } from "./conclude-payments";
+import { hasNeverDefaulted } from "./credit";
 import { SettlementPendingError } from "./settle-claim";
 import { payments } from "./tables";
 
 /** Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back. */
 export type Delivery = {
   give: () => Promise<void>;
-  /** Queues the transfer and marks the delivery together, so that no answer goes out unless its payment will be sent. */
-  giveOnCredit: () => Promise<void>;
+  /**
+   * Queues the transfer and marks the delivery together, so that no answer goes out unless its payment will be sent.
+   * Gives false, and does neither, if the payer is to have no credit.
+   */
+  giveOnCredit: () => Promise<boolean>;
   takeBack: () => void;
   /** Keeps the claim of a delivered payment past the end of `work`, for an answer that is charged when it ends. */
   keepUntil: (end: Promise<void>) => void;
@@ -46,17 +50,21 @@ export async function withClaim<T>(
       },
       giveOnCredit: async () => {
         const verified = claim.unsubmitted;
-        claim.unsubmitted = null;
-        const given = await transact(core.db, async (tx) => {
+        if (!verified) return false;
+        delivered = await transact(core.db, async (tx) => {
           const unsent = and(ours, eq(payments.status, "claimed"), isNull(payments.deliveredAt));
-          const marked = await tx.update(payments).set({ deliveredAt: NOW, deferred: true }).where(unsent);
-          if (!verified || marked.rowCount !== 1)
-            throw new Error("The claim is no longer this request's to send.");
-          await markSubmitted(tx, claim.id, verified);
-          return true;
-        }).catch((err: unknown) => core.log.warn({ err }, "a payment was not queued"));
-        if (!given) throw new SettlementPendingError(null);
-        delivered = true;
+          const marked = await tx
+            .update(payments)
+            .set({ deliveredAt: NOW, deferred: true })
+            .where(and(unsent, hasNeverDefaulted(tx)));
+          if (marked.rowCount === 1) await markSubmitted(tx, claim.id, verified);
+          return marked.rowCount === 1;
+        }).catch((err: unknown) => {
+          core.log.warn({ err }, "a payment was not queued");
+          throw new SettlementPendingError(null);
+        });
+        if (delivered) claim.unsubmitted = null;
+        return delivered;
       },
       takeBack: () => void (delivered = false),
       keepUntil: (end) => void (kept = end),

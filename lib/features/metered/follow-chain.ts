@@ -44,8 +44,7 @@ export function followChain(rail: Rail): void {
       const useOf = new Map(uses.map((use) => [authorizationKey(use), use]));
       const decisions = await Promise.all(
         spends.map(async (spend): Promise<Decision[]> => {
-          const use =
-            useOf.get(authorizationKey(spend)) ?? (await decideExpiry(rail, spend, block.timestamp));
+          const use = useOf.get(authorizationKey(spend)) ?? (await decideExpiry(rail, spend, block));
           if (use && use !== "expired") {
             const amount = amountTaken(use, spend);
             if (amount)

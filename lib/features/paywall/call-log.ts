@@ -1,6 +1,9 @@
 import { and, desc, eq } from "drizzle-orm";
+import { batched } from "@/lib/core/async/batch";
+import { oncePer } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import { newId } from "@/lib/core/db/columns";
+import { poolOf } from "@/lib/core/db/connect";
 import { ERROR_HEADER } from "@/lib/core/http/errors";
 import { header } from "@/lib/core/http/message";
 import { beforeCursor, type Page, type PageQuery, toPage } from "@/lib/core/http/paging";
@@ -11,23 +14,36 @@ import type { ApiLogView } from "./views";
 
 type Entry = Served & { method: string; path: string; durationMs: number };
 
+const INSERT = `
+  insert into api_logs (id, api_id, method, path, status, error, payer, payment_id, duration_ms)
+  select * from json_to_recordset($1) call(id text, "apiId" text, method text, path text, status int,
+    error text, payer text, "paymentId" text, "durationMs" int)`;
+
+/** Calls that end together share one commit. */
+const writerOf = oncePer(({ db }: Core) =>
+  batched(500, async (calls: (typeof apiLogs.$inferInsert)[]): Promise<void[]> => {
+    await poolOf(db).query({ name: "record_calls", text: INSERT, values: [JSON.stringify(calls)] });
+    return [];
+  }),
+);
+
 /** Never throws: a buyer who has paid gets the answer even if it cannot be logged. */
-export async function recordCall(
-  { db, log }: Core,
-  api: Api,
-  { reply, path, ...entry }: Entry,
-): Promise<void> {
+export async function recordCall(core: Core, api: Api, entry: Entry): Promise<void> {
+  const { reply, method, path, payer, paymentId, durationMs } = entry;
   try {
-    await db.insert(apiLogs).values({
-      ...entry,
+    await writerOf(core)({
       id: newId("log"),
       apiId: api.id,
+      method,
       path: redactCredentials(path || "/").slice(0, 500),
       status: reply.status,
       error: header(reply.headers, ERROR_HEADER),
+      payer,
+      paymentId,
+      durationMs,
     });
   } catch (error) {
-    log.warn({ err: error, apiId: api.id }, "a call was not logged");
+    core.log.warn({ err: error, apiId: api.id }, "a call was not logged");
   }
 }
 

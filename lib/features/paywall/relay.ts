@@ -5,8 +5,8 @@ import { errorReply, toApiError } from "@/lib/core/http/errors";
 import type { Incoming, Reply } from "@/lib/core/http/message";
 import { recordCall } from "./call-log";
 import { callOrigin } from "./call-origin";
+import { currentApi } from "./current-api";
 import { findEmbargo } from "./embargo";
-import { findApi } from "./find-api";
 import { servePriced } from "./hosted-gate";
 import { matchEndpoint } from "./match-endpoint";
 import { readRequestPath } from "./request-path";
@@ -16,7 +16,7 @@ import type { Api } from "./tables";
 /** The paywall: one request to `/relay/{apiId}{path}`. */
 export async function relay(core: Core, request: Incoming, apiId: string, path: string): Promise<Reply> {
   const startedAt = performance.now();
-  const api = await findApi(core.db, apiId);
+  const api = await currentApi(core, apiId);
   const served = await serve(core, api, request, path).catch((error: unknown): Served => ({
     reply: errorReply(toApiError(error, core.log, request.id), request.id),
   }));

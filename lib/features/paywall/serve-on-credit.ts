@@ -1,11 +1,10 @@
-import { and, eq, sql } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
 import { UpstreamError } from "@/lib/core/egress/egress";
 import { discard } from "@/lib/core/http/message";
 import { HoldRefusedError } from "@/lib/core/ledger/ledger";
 import { type Claim, claimPayment } from "@/lib/features/facilitator/claim-payment";
+import { isSettlingFlowing } from "@/lib/features/facilitator/credit";
 import type { Purchase } from "@/lib/features/facilitator/find-payment";
-import { payments } from "@/lib/features/facilitator/tables";
 import { toUsd } from "@/lib/protocol/money";
 import { type Call, callOrigin, OriginError } from "./call-origin";
 import { isCutOff, msLeftToServe, type Result, type Sale } from "./sale";
@@ -17,21 +16,14 @@ const MIN_MS_LEFT = 20_000;
 /** Only open holds count against a balance that is newer than every block. */
 const ANY_BLOCK = Number.MAX_SAFE_INTEGER;
 
-/** Claims a payment whose answer may go out before it settles. Gives nothing if its payer is to have no more credit. */
+/** Claims a payment whose answer may go out before it settles. Gives nothing if there is no credit to be had. */
 export async function claimOnCredit(
   core: Core,
   { api }: Call,
   purchase: Purchase,
 ): Promise<Claim | undefined> {
   const { payer, amount, token, upto } = purchase.authorization;
-  if (purchase.via || upto) return undefined;
-  const unpaid = and(
-    eq(payments.scope, api.id),
-    eq(payments.payer, payer),
-    sql`${payments.deferred} and ${payments.status} = 'failed'`,
-  );
-  if ((await core.db.select({ id: payments.id }).from(payments).where(unpaid).limit(1)).length > 0)
-    return undefined;
+  if (purchase.via || upto || !(await isSettlingFlowing(core, purchase.rail))) return undefined;
 
   const exposure = {
     counter: `exposure ${api.id} ${payer}`,
@@ -59,7 +51,7 @@ export async function serveOnCredit(sale: Sale): Promise<Result> {
   try {
     if (isCutOff(response, call.request.signal))
       throw new OriginError(new UpstreamError("broken", "broke off its answer"));
-    await delivery.giveOnCredit();
+    if (!(await delivery.giveOnCredit())) return await chargeForAnswer(sale, response);
     return { reply: response, charged: { transaction: "", amount: authorization.amount, deferred: true } };
   } catch (error) {
     discard(response);

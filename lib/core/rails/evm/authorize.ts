@@ -96,11 +96,16 @@ function toVerified(
   { chain, relayer, watcher }: Parts,
   payer: string,
   { token, amount }: Terms,
-  { funds, call }: { funds: Funds; call: (charge?: bigint) => CallRequest },
+  {
+    funds,
+    call,
+    byContract = false,
+  }: { funds: Funds; byContract?: boolean; call: (charge?: bigint) => CallRequest },
   otherLines: Line[] = [],
 ): Verified {
   return {
     funds,
+    byContract,
     lines: [...otherLines, { counter: `payer ${chain.network.id} ${token.address} ${payer}`, amount, funds }],
     catchUp: () => watcher.reach(funds.block),
     submit: (tx, _paymentId, { charge, sponsor } = {}) => relayer.enqueue(tx, { ...call(charge), sponsor }),

@@ -1,6 +1,7 @@
 import { type Address, type Hex, pad, type RpcLog } from "viem";
 import { collectorAbi } from "@/lib/protocol/eip2612";
 import { oncePer } from "../../async/memoize";
+import { heightRead } from "../../chain/family";
 import { readContracts } from "../../chain/read-contracts";
 import { allTokens } from "../../config/config";
 import { confirmedHeight } from "../../watcher/blocks";
@@ -8,12 +9,14 @@ import { type LogFilter, readLogs } from "../../watcher/read-logs";
 import type { AuthorizationId, Rail, Use } from "../rail";
 import type { Parts } from "./authorize";
 import { parsePermitName } from "./permit";
-import { isNonceSpent } from "./permit2/nonce-bit";
+import { isBitSet, isNonceSpent, nonceWord } from "./permit2/nonce-bit";
 import { decodePermit2Uses, SETTLED_EVENTS } from "./permit2/permit2-uses";
 import { parsePermit2Name, proxyFor } from "./permit2/read-permit2";
 import { AUTHORIZATION_CANCELED, AUTHORIZATION_USED, decodeUses, PERMIT_COLLECTED, TRANSFER } from "./uses";
 
 const EVENTS = [AUTHORIZATION_USED, AUTHORIZATION_CANCELED, TRANSFER, PERMIT_COLLECTED, ...SETTLED_EVENTS];
+
+const NEVER_USED = { used: false, block: Infinity };
 
 /** The part of a rail that learns from the chain which authorizations were used. */
 export function followUses(parts: Parts): Pick<Rail, "listen" | "findUse" | "usesBetween"> {
@@ -39,15 +42,17 @@ export function followUses(parts: Parts): Pick<Rail, "listen" | "findUse" | "use
         logs: { filter, apply: async (tx, logs, block) => confirmed(tx, await usesIn(logs), block) },
         rewind,
       }),
-    findUse: async (id, block) => {
-      if (!(await isUsed(parts, id))) return "unused";
+    findUse: async (id, block, asOf) => {
+      const state = await readUsed(parts, id);
+      if (!state.used) return state.block < asOf ? "unconfirmed" : "unused";
       const { asset, payer, nonce } = id;
       const permit2Nonce = parsePermit2Name(nonce);
-      const height = await confirmedHeight(chain);
+      const node = { ...chain, rpc: chain.pin() };
+      const height = await confirmedHeight(node);
       // The proxies' events do not name the payer.
       const wanted =
         permit2Nonce === undefined ? { ...filter, topics: [EVENTS, pad(payer as Address)] } : filter;
-      const uses = await usesIn(await readLogs(chain, wanted, block + 1, height));
+      const uses = await usesIn(await readLogs(node, wanted, block + 1, height));
       const use = uses.find(
         (found) => found.nonce === nonce && found.asset === asset && found.payer === payer,
       );
@@ -59,27 +64,29 @@ export function followUses(parts: Parts): Pick<Rail, "listen" | "findUse" | "use
   };
 }
 
-async function isUsed({ chain, readState }: Parts, id: AuthorizationId): Promise<boolean> {
+/** Whether an authorization is used, and at which block the node said so. */
+async function readUsed(
+  { chain, readState }: Parts,
+  id: AuthorizationId,
+): Promise<{ used: boolean; block: number }> {
   const [token, payer] = [id.asset as Address, id.payer as Address];
   const permit2Nonce = parsePermit2Name(id.nonce);
-  if (permit2Nonce !== undefined) return isNonceSpent(chain, payer, permit2Nonce);
+  if (permit2Nonce !== undefined) {
+    const [block, word] = await readContracts(chain, [heightRead(chain), nonceWord(payer, permit2Nonce)]);
+    return { used: isBitSet(word, permit2Nonce), block: Number(block) };
+  }
   const permit = parsePermitName(id.nonce);
   if (!permit) {
     const known = allTokens(chain.network).find(({ address }) => address === token);
-    return (
-      known?.signatures.includes("eip3009") !== false &&
-      (await readState({ token, payer, nonce: id.nonce as Hex })).used
-    );
+    return known?.signatures.includes("eip3009") === false
+      ? NEVER_USED
+      : readState({ token, payer, nonce: id.nonce as Hex });
   }
-  const { permitCollector } = chain.network.contracts;
-  if (!permitCollector) return false;
-  const [digest] = await readContracts(chain, [
-    {
-      address: permitCollector,
-      abi: collectorAbi,
-      functionName: "collected",
-      args: [token, payer, permit.nonce],
-    },
+  const { permitCollector: address } = chain.network.contracts;
+  if (!address) return NEVER_USED;
+  const [block, digest] = await readContracts(chain, [
+    heightRead(chain),
+    { address, abi: collectorAbi, functionName: "collected", args: [token, payer, permit.nonce] },
   ]);
-  return digest === permit.digest;
+  return { used: digest === permit.digest, block: Number(block) };
 }

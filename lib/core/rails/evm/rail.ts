@@ -115,10 +115,10 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
     balance: (token, owner) => readState({ token: token.address, payer: owner as Address }),
 
     submissions: async (db, ids) =>
-      (await relayer.states(db, ids)).map(({ id, status, reason, hash }) => ({
+      (await relayer.states(db, ids)).map(({ id, status, reason, hash, failedBlock }) => ({
         id,
         transaction: hash,
-        failure: status === "failed" ? (reason ?? "reverted") : null,
+        failure: status === "failed" ? { reason: reason ?? "reverted", block: failedBlock ?? 0 } : null,
       })),
 
     ...followUses(parts),

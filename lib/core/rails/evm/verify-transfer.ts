@@ -29,7 +29,7 @@ export type Verifier = {
 export async function verifyTransfer(
   { chain, token, digest, readState }: Verifier,
   { authorization, signature }: SignedTransfer,
-): Promise<{ funds: Funds; call: () => CallRequest }> {
+): Promise<{ funds: Funds; byContract?: boolean; call: () => CallRequest }> {
   checkWindow(authorization);
   const ecdsa = parseEcdsa(signature);
   const signedByKey = ecdsa !== null && isSignedBy(authorization.from, digest(authorization), ecdsa);
@@ -75,6 +75,7 @@ export async function verifyTransfer(
   if (!(await lastSucceeds(chain, calls))) throw badSignature(token);
   return {
     funds,
+    byContract: true,
     call: () => ({
       to: chain.multicall,
       data: encodeAggregate3(calls),

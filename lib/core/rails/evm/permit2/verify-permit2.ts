@@ -25,7 +25,7 @@ export async function verifyPermit2(
   chain: Chain,
   signed: SignedPermit2,
   extensions: Record<string, unknown> | undefined,
-): Promise<{ funds: Funds; lines: Line[]; call: (charge?: bigint) => CallRequest }> {
+): Promise<{ funds: Funds; lines: Line[]; byContract: boolean; call: (charge?: bigint) => CallRequest }> {
   const { authorization, token } = signed;
   const { from, amount, nonce, deadline, validAfter } = authorization;
   // The proxy lets a payment through from the very second of `validAfter`.
@@ -68,7 +68,7 @@ export async function verifyPermit2(
         amount,
         funds: { balance: allowance, block },
       };
-  return { funds: { balance, block }, lines: [line], call };
+  return { funds: { balance, block }, lines: [line], byContract: !byKey, call };
 }
 
 function settleData({ authorization, signature }: SignedPermit2, charge: bigint, approval?: Approval): Hex {
