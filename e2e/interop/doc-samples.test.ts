@@ -131,7 +131,7 @@ describe("the docs", () => {
       ...blocks.filter(({ language }) => /^tsx?$/.test(language)),
       { page: "wrong", line: 1, language: "ts", code },
     ]);
-    expect(stdout.trim().split("\n")).toEqual([expect.stringMatching(/^wrong\.1\.ts.*'budget'/)]);
+    expect(stdout.trim().split(/\n(?=\S)/)).toEqual([expect.stringMatching(/^wrong\.1\.ts.*'budget'/s)]);
   });
 });
 
@@ -350,11 +350,11 @@ describe("settings", () => {
   sample("docs/pricing.md", '"subscription"', "one payment buys many calls", async (code) => {
     const api = await stack.listApi(undefined, { endpoints: [JSON.parse(code)] });
     const paidFetch = await newFetch("20");
-    for (const left of ["9999", "9998"]) {
+    for (const left of [null, "9998", "9997"]) {
       const { headers } = await paidFetch(`${api.url}/news/today`);
       expect(headers.get("x-subscription-calls-remaining")).toBe(left);
     }
-    await expectPaid(api.payTo, 500n * CENT);
+    await expectPaid(api.payTo, 100n * CENT);
   });
 
   sample("docs/cli.md", "mcpServers", "an MCP client with these settings pays", async (code) => {
