@@ -18,7 +18,7 @@ export type Command = {
 
 /** Runs the built `meterlock` command. */
 export function meterlock(args: string[], env: Record<string, string>): Command {
-  return startCommand(process.execPath, ["--enable-source-maps", serverBundle, ...args], env);
+  return startCommand(process.execPath, [serverBundle, ...args], env);
 }
 
 export function startCommand(

@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { memberBundle, root, serverBundle } from "./checkout.mjs";
 import { fingerprint } from "./fingerprint.mjs";
 import { foundryBinary } from "./foundry.mjs";
+import { INLINE_PACKAGES } from "./inline-packages.mjs";
 import { withLock } from "./lock.mjs";
 import { step } from "./progress.mjs";
 import { packageCommand, run } from "./run.mjs";
@@ -34,22 +35,23 @@ export async function buildIfChanged({ name, output, inputs, tools = ["package-l
  * Bundles our own code into one file, and swaps it in whole so that no reader sees half of it.
  * @param {string} entry
  * @param {string} outfile
+ * @param {import("esbuild").BuildOptions} [packages] what to do with packages, which by default stay outside
  * @returns {Promise<void>}
  */
-export async function bundle(entry, outfile) {
+export async function bundle(entry, outfile, packages = { packages: "external" }) {
   const { build } = await import("esbuild");
-  const { outputFiles } = await build({
+  const { outputFiles = [] } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
     outfile,
     tsconfig: "tsconfig.json",
     bundle: true,
-    packages: "external",
     platform: "node",
     format: "esm",
     target: "node20",
     sourcemap: true,
     write: false,
+    ...packages,
   });
   mkdirSync(dirname(outfile), { recursive: true });
   for (const { path, contents } of outputFiles) {
@@ -62,8 +64,8 @@ export async function bundle(entry, outfile) {
 export function buildServer() {
   const target = { name: "server", output: "dist/meterlock.mjs", inputs: ["lib", "tsconfig.json"] };
   return buildIfChanged(target, async () => {
-    await bundle("lib/cli/devnet/member-main.ts", memberBundle);
-    await bundle("lib/cli/main.ts", serverBundle);
+    await bundle("lib/cli/devnet/member-main.ts", memberBundle, INLINE_PACKAGES);
+    await bundle("lib/cli/main.ts", serverBundle, INLINE_PACKAGES);
   });
 }
 

@@ -10,7 +10,7 @@ export type ServerOptions = { dataDir: string; port: number; pages: boolean };
 
 /** Runs `meterlock serve` until it is healthy. All it writes goes to its log, and warnings also to the terminal. */
 export async function startServer({ dataDir, port, pages }: ServerOptions): Promise<Running> {
-  const args = ["--enable-source-maps", serverBundle, "serve", ...(pages ? [] : ["--no-pages"])];
+  const args = [serverBundle, "serve", ...(pages ? [] : ["--no-pages"])];
   const server = await startChild(process.execPath, args, {
     name: "server",
     dataDir,

@@ -52,7 +52,7 @@ export async function runLocalSolver(dataDir: string, config: Config, key: Hex):
   let started = false;
   return keepRunning("The solver", async () => {
     const env = { ...process.env, METERLOCK_SOLVER_KEY: "", METERLOCK_SOLVER_KEY_FILE: "" };
-    const args = ["--enable-source-maps", serverBundle, "solver"];
+    const args = [serverBundle, "solver"];
     const child = await startChild(process.execPath, args, {
       name: "solver",
       dataDir,
