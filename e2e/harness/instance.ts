@@ -6,7 +6,7 @@ import { buildProduct } from "./build";
 import { type Command, killProcesses, meterlock, processTree } from "./command";
 import { createSandbox } from "./sandbox";
 
-export type Replica = { url: string; kill: () => Promise<void>; stop: () => Promise<void> };
+export type Replica = { url: string; pid: number; kill: () => Promise<void>; stop: () => Promise<void> };
 
 export type Instance = {
   url: string;
@@ -64,6 +64,7 @@ export async function startInstance({
     await replica.waitUntil(async () => (await fetch(`${url}/health`)).ok);
     return {
       url,
+      pid: replica.pid,
       kill: async () => void (await replica.signal("SIGKILL")),
       stop: async () => void (await replica.signal("SIGTERM")),
     };

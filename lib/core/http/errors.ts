@@ -29,8 +29,10 @@ export function notFound(what: string): ApiError {
 
 export type Issue = { path: string; message: string };
 
+export const MAX_ISSUES = 20;
+
 export function invalidRequest(...issues: Issue[]): ApiError {
-  const shown = issues.slice(0, 20);
+  const shown = issues.slice(0, MAX_ISSUES);
   const message = shown.map(({ path, message }) => (path ? `${path}: ${message}` : message)).join("; ");
   return new ApiError(400, "invalid_request", message, { fields: { issues: shown } });
 }

@@ -2,7 +2,7 @@ import { type Column, eq, lt, type SQL } from "drizzle-orm";
 import { z } from "zod";
 
 export const pageQuery = z.object({
-  limit: z.coerce.number("expected a whole number").int().min(1).max(1000).default(50),
+  limit: z.coerce.number("expected a whole number from 1 to 1000").int().min(1).max(1000).default(50),
   cursor: z
     .string()
     .regex(/^[a-z]+_[0-9a-f]{32}$/, "expected the nextCursor of an earlier page")

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Core } from "../core";
 import { checkText, readJson } from "./body";
-import { type ApiError, invalidRequest } from "./errors";
+import { type ApiError, invalidRequest, MAX_ISSUES } from "./errors";
 import type { Incoming, Reply } from "./message";
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "ANY";
@@ -116,6 +116,8 @@ export function validate<T>(schema: z.ZodType<T>, input: unknown): T {
   });
   if (parsed.success) return parsed.data;
   throw invalidRequest(
-    ...parsed.error.issues.map(({ path, message }) => ({ path: path.join("."), message })),
+    ...parsed.error.issues
+      .slice(0, MAX_ISSUES)
+      .map(({ path, message }) => ({ path: path.join("."), message })),
   );
 }

@@ -27,10 +27,10 @@ export function importOpenApi(bytes: Uint8Array): ImportView {
   };
   const shapes = new Set<string>();
 
-  const paths = Object.entries(node(document.paths));
-  if (paths.length > MAX_ENDPOINTS) throw tooManyOperations();
+  const paths = node(document.paths);
+  if (Object.keys(paths).length > MAX_ENDPOINTS) throw tooManyOperations();
 
-  for (const [written, entry] of paths) {
+  for (const [written, entry] of Object.entries(paths)) {
     if (written.startsWith("x-")) continue;
     const item = resolve(document, node(entry));
     if (item.$ref)

@@ -1,4 +1,4 @@
-import { DEFAULT_SCHEMA, load, Type, YAMLException } from "js-yaml";
+import { DEFAULT_SCHEMA, load, type LoadOptions, Type, YAMLException } from "js-yaml";
 import { ApiError } from "@/lib/core/http/errors";
 import { decodeText, InvalidTextError } from "@/lib/protocol/decode-text";
 
@@ -18,14 +18,20 @@ const SLIPS: [RegExp, string][] = [
   [/:\u00A0/, "has a no-break space after a colon"],
 ];
 
+/** Each costs about a hundred bytes of memory, and as little as two of the file. Real files of 4 MiB have far fewer. */
+const MAX_COLLECTIONS = 250_000;
+
 /** Reads a file of JSON or YAML, also one copied with its Markdown code fence. Aliases are shared, never expanded. */
 export function parseOpenApi(bytes: Uint8Array): unknown {
   const source = decode(bytes)
     .trimEnd()
     .replace(/^```\w*(\n.*)\n```$/s, "$1");
   if (!source) throw invalidOpenApi("It is empty");
+  // JSON.parse cannot be stopped half way, so its brackets are counted first.
+  const brackets = /[[{]/g;
+  for (const count = collectionCounter(); brackets.test(source);) count();
   try {
-    return parseJson(source) ?? load(source, { schema: YAML_SCHEMA });
+    return parseJson(source) ?? load(source, { schema: YAML_SCHEMA, listener: yamlCounter() });
   } catch (error) {
     if (error instanceof YAMLException)
       throw invalidOpenApi(`It is not JSON or YAML: ${explain(error, source)}`);
@@ -35,6 +41,25 @@ export function parseOpenApi(bytes: Uint8Array): unknown {
 
 export function invalidOpenApi(cause: string): ApiError {
   return new ApiError(400, "invalid_openapi", `This is not an OpenAPI file that can be imported. ${cause}.`);
+}
+
+function collectionCounter(): () => void {
+  let count = 0;
+  return () => {
+    if (++count > MAX_COLLECTIONS)
+      throw invalidOpenApi(`It has more than ${MAX_COLLECTIONS.toLocaleString("en-US")} objects and lists`);
+  };
+}
+
+function yamlCounter(): LoadOptions["listener"] {
+  const count = collectionCounter();
+  let last: unknown;
+  return (event, { result }) => {
+    // The parser may close one value twice in a row.
+    if (event !== "close" || typeof result !== "object" || result === null || result === last) return;
+    last = result;
+    count();
+  };
 }
 
 function decode(bytes: Uint8Array): string {
