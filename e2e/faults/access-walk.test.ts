@@ -259,6 +259,70 @@ test.each(CALLERS)("%s reaches nothing of the victim's", async (who, kind, crede
   expect((await send(`${stack.url}/v1/instance`)).json.spendingStopped).toBe(false);
 });
 
+/** What a browser says of a request that another origin's page has caused. Nothing is sent to these hosts. */
+const FOREIGN = [
+  { origin: "https://other.test", "sec-fetch-site": "cross-site" },
+  { origin: "http://localhost:1", "sec-fetch-site": "same-site" },
+  { origin: "http://other.test" },
+  { origin: "null" },
+];
+
+/** The changes that any origin may ask for. Each needs no account, or a key that the page itself has to hold. */
+const OPEN_TO_PAGES =
+  /^\/(relay|metered|facilitator|bridge|agent-keys\/consent\/(initiate|retrieve)|v1\/(faucet|swaps\/quote))/;
+
+test("no route takes a cookie for a credential, sets one, or lets another origin make a change", async () => {
+  const before = await readVictim();
+  const secrets = [victim.owner.token, victim.serviceKey, victim.key.apiKey];
+  // All that a browser would add by itself, had it been given the victim's secrets.
+  const ambient = {
+    cookie: ["session", "token", "meterlock.session"].map((name) => `${name}=${secrets[0]}`).join("; "),
+    authorization: `Basic ${btoa(`${secrets[1]}:${secrets[2]}`)}`,
+    "content-type": "text/plain",
+  };
+  const findings = [];
+
+  for (const operation of operations) {
+    const { pattern, method, access, name } = operation;
+    const url = stack.url + fillPath(pattern)[0];
+    const body = JSON.stringify(await fillBody(operation));
+    const ask = async (verb, headers) => {
+      const answer = await send(url, { method: verb, body: verb === method ? body : undefined, headers });
+      for (const header of ["set-cookie", "access-control-allow-credentials"])
+        if (answer.headers[header]) findings.push(`${name} sends ${header}`);
+      return answer;
+    };
+
+    const { status } = await ask(method, { ...ambient, origin: stack.url, "sec-fetch-site": "same-origin" });
+    if (access in TURNED_AWAY.nobody ? status !== 401 : status === 403) findings.push(`${name}: ${status}`);
+    if (method === "GET" || OPEN_TO_PAGES.test(pattern)) continue;
+
+    const preflight = await ask("OPTIONS", { ...FOREIGN[0], "access-control-request-method": method });
+    if (preflight.headers["access-control-allow-origin"]) findings.push(`${name} passes a preflight`);
+    for (const foreign of FOREIGN) {
+      // Refused even with the session itself.
+      const { json } = await ask(method, { ...ambient, ...foreign, ...bearer(secrets[0]) });
+      if (json?.error !== "cross_origin") findings.push(`${name} lets ${foreign.origin} in`);
+    }
+  }
+
+  expect(findings).toEqual([]);
+  expect(await readVictim()).toEqual(before);
+});
+
+test.each([
+  ["its own origin", () => ({ origin: stack.url, host: "behind-a-proxy.test" })],
+  ["another name of the same server", () => ({ origin: "http://alias.test:8080", host: "alias.test:8080" })],
+])("a page on %s can make a change", async (_, headers) => {
+  const answer = await send(stack.url + other.api.path, {
+    method: "PATCH",
+    json: { name: "Renamed" },
+    headers: { ...headers(), ...bearer(other.owner.token) },
+  });
+
+  expect(answer.status, answer.text).toBe(200);
+});
+
 test("another account's own agent cannot be linked to the victim's metered key", async () => {
   const answer = await other.owner.call("POST", "/agent-keys", {
     ...other.challenge,

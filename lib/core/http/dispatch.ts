@@ -2,6 +2,7 @@ import type { Core } from "../core";
 import { metricsOf } from "../telemetry/metrics";
 import { inTrace } from "../telemetry/tracing";
 import { CORS_HEADERS, isPreflight, preflightReply } from "./cors";
+import { refuseCrossOriginChange } from "./cross-origin";
 import { ApiError, ERROR_HEADER, errorReply, toApiError } from "./errors";
 import type { Incoming, Reply } from "./message";
 import { limitRequest } from "./rate-limit";
@@ -32,6 +33,7 @@ async function answer(core: Core, request: Incoming, matches: Match[]): Promise<
   let reply: Reply;
   try {
     await limitRequest(core, request.clientIp, match?.route.rate ?? "normal");
+    if (match && !match.route.cors) refuseCrossOriginChange(core.config.origin, request);
     if (cors && isPreflight(request)) reply = preflightReply(request);
     else if (match) reply = await match.route.run(core, request, decodeParams(match));
     else throw noRoute(request, matches);
