@@ -9,6 +9,7 @@ import { concurrentSettles } from "./concurrent-settles";
 import { fileMemory } from "./file-memory";
 import { freeRoute } from "./free-route";
 import { gasPerPayment } from "./gas-per-payment";
+import { largeAnswer } from "./large-answer";
 import { limitCheck } from "./limit-check";
 import { paidCalls } from "./paid-calls";
 import { describeMachine, formatTable } from "./report";
@@ -29,6 +30,7 @@ const SCENARIOS: Record<string, Scenario> = {
   activity: activityAtScale,
   timelock: timelockSpeed,
   file: fileMemory,
+  "large-answer": largeAnswer,
   swaps,
   "client-size": clientSize,
 };

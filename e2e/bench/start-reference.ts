@@ -6,7 +6,7 @@ import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 import { projectRoot } from "@/lib/core/config/project-root";
 import type { Chain } from "../harness/chain";
 
-export type Peer = { url: string; stop(): void };
+export type Peer = { url: string; pid: number; stop(): void };
 
 /** Starts the reference facilitator in a process of its own, with a gas account of its own. */
 export async function startReference(chain: Chain, { managesNonces = false } = {}): Promise<Peer> {
@@ -34,5 +34,5 @@ async function startScript(name: string, settings: object): Promise<Peer> {
     child.once("message", (address) => resolve(address as AddressInfo));
     child.once("exit", () => reject(new Error(`${name} did not start; run \`npm ci --prefix e2e\``)));
   });
-  return { url: `http://127.0.0.1:${port}`, stop: () => child.kill() };
+  return { url: `http://127.0.0.1:${port}`, pid: child.pid as number, stop: () => child.kill() };
 }
