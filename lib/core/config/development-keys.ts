@@ -2,7 +2,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Hex, toHex } from "viem";
 import { mnemonicToAccount } from "viem/accounts";
+import type { Config } from "./config";
 import { ConfigError } from "./config-error";
+import type { Variables } from "./environment";
 
 /** Anvil's and Hardhat's accounts, which bots empty on every public chain. */
 const TEST_MNEMONIC = `${"test ".repeat(11)}junk`;
@@ -35,5 +37,32 @@ export function refuseDevelopmentKeys(dataDir: string, keysByVariable: Record<st
         );
       seen.add(key);
     }
+  }
+}
+
+/** Throws if another role's key, from the variable `name`, is also one of the gateway's. */
+export function refuseGatewayKey(
+  role: string,
+  name: string,
+  key: Hex,
+  source: Variables,
+  local?: Config,
+): void {
+  const jobs = {
+    "the relayer's key": [local?.relayerKey, ...givenAs(source, "METERLOCK_RELAYER_KEY")],
+    "a master key": [...(local?.masterKeys ?? []), ...givenAs(source, "METERLOCK_MASTER_KEY")],
+  };
+  for (const [job, texts] of Object.entries(jobs)) {
+    if (texts.join().toLowerCase().includes(key.toLowerCase()))
+      throw new ConfigError(`${name} is ${job}. Give the ${role} one of its own.`);
+  }
+}
+
+function givenAs(source: Variables, name: string): (string | undefined)[] {
+  try {
+    return [source[name], readFileSync(source[`${name}_FILE`] ?? "", "utf8")];
+  } catch {
+    // A role that shares the gateway's settings is rightly kept from its key files.
+    return [source[name]];
   }
 }

@@ -2,7 +2,7 @@ import type { Hex } from "viem";
 import { z } from "zod";
 import type { NetworkConfig } from "@/lib/core/config/config";
 import { ConfigError } from "@/lib/core/config/config-error";
-import { refuseDevelopmentKeys } from "@/lib/core/config/development-keys";
+import { refuseDevelopmentKeys, refuseGatewayKey } from "@/lib/core/config/development-keys";
 import { parseVariables, readEnvironment, type Variables } from "@/lib/core/config/environment";
 import { loadConfig } from "@/lib/core/config/load";
 import { readKeys, readOutsideChains, usdText } from "@/lib/core/config/production";
@@ -41,9 +41,7 @@ export function readSolverSettings(source: Variables): SolverSettings {
   const given = source.METERLOCK_SOLVER_KEY || source.METERLOCK_SOLVER_KEY_FILE;
   const key = local?.local && !given ? local.local.solverKey : readKeys(source, "METERLOCK_SOLVER_KEY")[0];
   if (!local) refuseDevelopmentKeys(env.dataDir, { METERLOCK_SOLVER_KEY: [key] });
-  if ((local?.relayerKey ?? source.METERLOCK_RELAYER_KEY)?.toLowerCase().includes(key.toLowerCase())) {
-    throw new ConfigError("METERLOCK_SOLVER_KEY is the relayer's key. Give the solver one of its own.");
-  }
+  refuseGatewayKey("solver", "METERLOCK_SOLVER_KEY", key, source, local);
   return {
     key,
     databaseUrl,
