@@ -16,6 +16,7 @@ const SHOWN_PER_INVARIANT = 20;
 export async function audit(config: Config, options: { json: boolean; dataDir: string }): Promise<boolean> {
   const core = createCore({ ...config, logLevel: "silent" });
   try {
+    await core.vault.unlock();
     const violations = await runAudit(core, [
       auditLedger,
       auditRelayer,

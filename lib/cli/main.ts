@@ -6,13 +6,14 @@ import { loadConfig } from "@/lib/core/config/load";
 import { isConnectionFailure } from "@/lib/core/db/connect";
 import { migrate } from "@/lib/core/db/migrate";
 import { describeError } from "@/lib/core/log";
-import { VaultError } from "@/lib/core/vault/vault";
+import { VaultError } from "@/lib/core/vault/errors";
 import { InvalidMotionError } from "@/lib/protocol/swaps/governance";
 import { approveMotion } from "./approve-motion";
 import { audit } from "./audit";
 import { USAGE } from "./bootstrap/usage.mjs";
 import { initMember, runMember } from "./committee";
 import { doctor } from "./doctor/doctor";
+import { masterKeyCommand } from "./master-key/command";
 import { serve } from "./serve";
 import { runSolver } from "./solver";
 import { start } from "./supervisor/start";
@@ -59,6 +60,10 @@ async function main(): Promise<number> {
     await runSolver();
   } else if (command === "migrate") {
     await migrate(loadConfig(process.env).databaseUrl);
+  } else if (command === "master-key") {
+    const run = masterKeyCommand(positionals.slice(1), values);
+    if (!run) throw new UsageError("Expected new [KMS key], wrap <KMS key>, status or rotate.");
+    return (await run()) ? 0 : 1;
   } else if (command === "audit") {
     return (await audit(loadConfig(process.env), {
       json: values.json,

@@ -10,7 +10,9 @@ import { createHttpServer } from "@/lib/core/http/server";
 import { type JobRunner, runJobs } from "@/lib/core/jobs";
 import { createMetricsServer } from "@/lib/core/telemetry/metrics-server";
 import { startTracing } from "@/lib/core/telemetry/tracing";
+import { takeUpKeys } from "@/lib/core/vault/take-up-keys";
 import { featuresFor } from "./features";
+import { SEALED_COLUMNS } from "./master-key/sealed-columns";
 
 const BACKLOG = 4096;
 
@@ -24,6 +26,7 @@ export async function serve(config: Config, role: Role): Promise<void> {
   const stopTracing = await startTracing(process.env);
   const core = createCore(config);
   process.on("unhandledRejection", (err) => core.log.error({ err }, "unhandled rejection"));
+  const keysInUse = await takeUpKeys(core, SEALED_COLUMNS);
   await checkChains(core);
 
   const features = featuresFor(config);
@@ -50,7 +53,7 @@ export async function serve(config: Config, role: Role): Promise<void> {
   await drain(server, config.drainMs);
   await jobs?.stop();
   metrics?.close();
-  await Promise.all([core.close(), stopTracing()]);
+  await Promise.all([core.close(), keysInUse.stop(), stopTracing()]);
 }
 
 async function startWork(core: Core, features: Feature[]): Promise<JobRunner> {

@@ -79,7 +79,7 @@ export function createCore(config: Config): Core {
     db: requests.db,
     background,
     signals,
-    vault: createVault(config.masterKeys),
+    vault: createVault(config.masterKeys, config.kms),
     egress,
     rails: evm.map(({ chain, relayer, watcher }) => createEvmRail(chain, relayer, watcher)),
     committee: config.rosterFile ? createCommittee(config.rosterFile, requests.db, log) : null,

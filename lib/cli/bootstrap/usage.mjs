@@ -21,6 +21,15 @@ Fills swaps and collects their repayments, with the key in METERLOCK_SOLVER_KEY.
   migrate: `migrate
 
 Brings the database up to date.`,
+  "master-key": `master-key new [KMS key]
+       meterlock master-key wrap <KMS key>
+       meterlock master-key status [--json]
+       meterlock master-key rotate [--json]
+
+"new" prints a fresh key for METERLOCK_MASTER_KEY, wrapped by a KMS key if one is named: an AWS key's
+ARN, or an Azure key's URL with its version. "wrap" prints the present key, wrapped by that one.
+"status" counts the secrets and the running processes of each key. "rotate" moves every secret to
+the first key, beside live traffic, and exits 1 while another key is still needed. See docs/keys.md.`,
   audit: `audit [--json]
 
 Checks the records against the chains. Exits 1 on a violation.`,
@@ -55,6 +64,7 @@ Run a gateway
                                  Let that member sign a governance action, after showing it
   solver                         Fill swaps and collect their repayments
   migrate                        Bring the database up to date
+  master-key <action>            Make, wrap or rotate the key that seals stored secrets
   audit [--json]                 Check the records against the chains; exits 1 on a violation
   doctor [--json]                Explain a wrong set-up
 

@@ -1,4 +1,5 @@
 import type { Address, Hex } from "viem";
+import type { KmsSettings, MasterKey } from "./master-keys";
 
 export const TOKEN_SIGNATURES = ["eip3009", "eip2612"] as const;
 export type TokenSignature = (typeof TOKEN_SIGNATURES)[number];
@@ -64,7 +65,10 @@ export type Config = {
   databaseUrl: string;
   admins: Address[];
   /** The first seals new secrets; the others still open older ones. */
-  masterKeys: Hex[];
+  masterKeys: MasterKey[];
+  /** Ids of master keys that are gone for good. Their secrets do not stop a start. */
+  lostMasterKeys: string[];
+  kms: KmsSettings;
   relayerKey: Hex;
   /** More accounts, which share the sending of payments that any account may send. */
   spareRelayerKeys: Hex[];

@@ -128,6 +128,8 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     databaseUrl,
     admins: [...env.admins, privateKeyToAddress(secrets.demoKey)],
     masterKeys: [secrets.masterKey],
+    lostMasterKeys: [],
+    kms: {},
     relayerKey: secrets.relayerKey,
     spareRelayerKeys: [],
     networks,

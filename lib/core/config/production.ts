@@ -8,8 +8,9 @@ import { refuseDevelopmentKeys } from "./development-keys";
 import { type Environment, guardsOf, type Variables } from "./environment";
 import { MULTICALL3 } from "./local";
 import { key32 } from "./local-secrets";
+import { isPlain, readKmsSettings, readLostMasterKeys, readMasterKeys } from "./master-keys";
 import { PRESETS } from "./presets";
-import { readJsonFile, readTextFile } from "./read-file";
+import { readJsonFile, readSecret } from "./read-file";
 
 const address = z
   .string()
@@ -86,11 +87,11 @@ export function readOutsideChains(
 
 export function productionConfig(env: Environment, path: string, source: Variables): Config {
   const outside = readOutsideChains(env, path);
-  const masterKeys = readKeys(source, "METERLOCK_MASTER_KEY");
+  const masterKeys = readMasterKeys(source);
   const relayerKeys = readKeys(source, "METERLOCK_RELAYER_KEY");
   refuseDevelopmentKeys(env.dataDir, {
     // The later ones only open what they once sealed.
-    METERLOCK_MASTER_KEY: masterKeys.slice(0, 1),
+    METERLOCK_MASTER_KEY: masterKeys.slice(0, 1).filter(isPlain),
     METERLOCK_RELAYER_KEY: relayerKeys,
   });
   const [relayerKey, ...spareRelayerKeys] = relayerKeys;
@@ -101,6 +102,8 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     ...outside,
     admins: env.admins,
     masterKeys,
+    lostMasterKeys: readLostMasterKeys(source),
+    kms: masterKeys.every(isPlain) ? {} : readKmsSettings(source),
     relayerKey,
     spareRelayerKeys,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? 600_000 },
@@ -124,10 +127,9 @@ export function productionConfig(env: Environment, path: string, source: Variabl
 
 /** Keys come from the variable `name`, or from the file that `name_FILE` points at. */
 export function readKeys(source: Variables, name: string): [Hex, ...Hex[]] {
-  const file = source[`${name}_FILE`];
-  const text = source[name] || (file && readTextFile(file));
+  const text = readSecret(source, name);
   if (!text) throw new ConfigError(`${name} or ${name}_FILE is required with METERLOCK_CONFIG.`);
-  const keys = z.tuple([key32], key32).safeParse(text.trim().split(/[\s,]+/));
+  const keys = z.tuple([key32], key32).safeParse(text.split(/[\s,]+/));
   if (!keys.success) throw new ConfigError(`${name}: expected 0x and 64 hex digits.`);
   return keys.data;
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { ConfigError } from "./config-error";
+import type { Variables } from "./environment";
 
 export function readTextFile(path: string): string {
   try {
@@ -8,6 +9,12 @@ export function readTextFile(path: string): string {
   } catch (error) {
     throw new ConfigError(`${path} cannot be read (${(error as NodeJS.ErrnoException).code}).`);
   }
+}
+
+/** From the variable `name`, or from the file that `name_FILE` points at. */
+export function readSecret(source: Variables, name: string): string | undefined {
+  const file = source[`${name}_FILE`];
+  return source[name]?.trim() || (file && readTextFile(file)) || undefined;
 }
 
 export function readJsonFile<T>(path: string, schema: z.ZodType<T>): T {

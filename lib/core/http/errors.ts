@@ -1,6 +1,7 @@
 import { ChainUnavailableError, RpcError } from "../chain/rpc";
 import { isConnectionFailure } from "../db/connect";
 import type { Log } from "../log";
+import { MissingKeyError } from "../vault/errors";
 import { type HeaderMap, json, type Reply } from "./message";
 
 export const ERROR_HEADER = "x-meterlock-error";
@@ -58,6 +59,14 @@ export function toApiError(error: unknown, log: Log, requestId: string): ApiErro
       "database_unavailable",
       "The database is not answering. Try again shortly.",
       RETRY_SOON,
+    );
+  }
+  if (error instanceof MissingKeyError) {
+    log.error({ requestId, err: error }, "a master key is missing");
+    return new ApiError(
+      503,
+      "master_key_unavailable",
+      "This server lacks the master key of a secret that the request needs. Tell its operator.",
     );
   }
   log.error({ requestId, err: error }, "request failed");

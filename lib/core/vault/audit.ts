@@ -9,7 +9,7 @@ import { containsCredential } from "./credential";
 export function auditSecrets(privateKeys: (db: Db) => Promise<string[]>, logFiles: string[]): AuditCheck {
   return async function* ({ core, db }): AsyncIterable<Violation> {
     const keys = [
-      ...core.config.masterKeys,
+      ...(await core.vault.unlock()),
       core.config.relayerKey,
       ...core.config.spareRelayerKeys,
       ...(await privateKeys(db)),

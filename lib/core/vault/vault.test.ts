@@ -1,3 +1,4 @@
+import { createHmac } from "node:crypto";
 import { generatePrivateKey } from "viem/accounts";
 import { expect, test } from "vitest";
 import { createVault } from "./vault";
@@ -31,4 +32,18 @@ test("a value stored in format v1 opens", async () => {
   const stored =
     "v1.de1db0dc68d1.bC0k8Nk55Gr9so5lZaFUIZGiPHVlX0X5xLiHHdZaJI29chh7I17TIFa-TAyaQgh0S6CeTNSWEIwyaNaB.04XpBokenkh98zWyyAmYlOFir9LNXorxMO-YY71nJP7YPB1GGUfTlNM";
   expect(await createVault([`0x${"11".repeat(32)}`]).open(stored, "key_1 evm")).toBe("stored secret");
+});
+
+test("a rewrapped secret needs only the new key, and still opens only for its own row", async () => {
+  const before = await createVault([oldKey]).seal("secret", "row");
+  const rotating = createVault([newKey, oldKey]);
+  const after = await rotating.rewrap(before, "row");
+  expect(await createVault([newKey]).open(after, "row")).toBe("secret");
+  await expect(createVault([oldKey]).open(after, "row")).rejects.toThrow(/needs master key/);
+  await expect(rotating.rewrap(before, "another")).rejects.toThrow(/another row/);
+});
+
+test("a derived secret is the one that earlier versions made, so that both can run side by side", async () => {
+  const earlier = (key) => createHmac("sha256", key).update("purpose").digest();
+  expect(await createVault([newKey, oldKey]).derive("purpose")).toEqual([earlier(newKey), earlier(oldKey)]);
 });

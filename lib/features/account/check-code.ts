@@ -5,6 +5,7 @@ import type { Core } from "@/lib/core/core";
 import { secondsFromNow } from "@/lib/core/db/columns";
 import { ApiError } from "@/lib/core/http/errors";
 import { hashCredential } from "@/lib/core/vault/credential";
+import { stillHolds } from "@/lib/core/vault/sealed-column";
 import { recoveryCodes, totpSecrets } from "./tables";
 
 const MAX_TRIES = 5;
@@ -80,7 +81,7 @@ async function spendTotp(
     .where(
       and(
         eq(totpSecrets.account, account),
-        eq(totpSecrets.sealedSecret, sealedSecret),
+        stillHolds(totpSecrets.sealedSecret, sealedSecret),
         lt(totpSecrets.lastStep, step),
       ),
     );

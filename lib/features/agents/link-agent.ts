@@ -84,8 +84,10 @@ export async function linkAgent(
 
   const { secret, hash, hint } = createCredential("agentKey");
   return transact(core.db, async (tx) => {
-    if ((await tx.delete(challenges).where(open)).rowCount === 0) throw invalidChallenge();
-    const identity = { agentId: token.tokenId, secretHash: hash, hint, token, tokenOwner: owner };
+    // Its token is read again, because a rotation may have rewrapped the RPC URL in it meanwhile.
+    const [used] = await tx.delete(challenges).where(open).returning();
+    if (!used) throw invalidChallenge();
+    const identity = { agentId: token.tokenId, secretHash: hash, hint, token: used.token, tokenOwner: owner };
     return { agent: await insertAgentKey(tx, account, input, identity), key: secret };
   });
 }

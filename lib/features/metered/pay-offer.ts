@@ -21,8 +21,7 @@ type Shortfall = { option: Option; wallet: Wallet; available: bigint };
  * or else for the seller's own terms, after a swap.
  */
 export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Promise<SignedPayment> {
-  const sign = async (option: Option, wallet: Wallet, { spendId, draft }: Held): Promise<SignedPayment> => {
-    const secret = await openWallet(core, wallet);
+  const sign = async (option: Option, secret: string, { spendId, draft }: Held): Promise<SignedPayment> => {
     await draft.prepare?.(secret);
     const payment = answerOffer(offer, option.accepted, draft.sign(secret));
     return {
@@ -37,11 +36,13 @@ export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Pr
   for (const option of chooseOptions(core, offer)) {
     const { rail, terms, usd } = option;
     const wallet = await findWallet(core, purchase.spender.key.id, rail);
+    // Opened first, so that nothing is held for a wallet that cannot sign.
+    const secret = await openWallet(core, wallet);
     try {
       const funds = await rail.balance(terms.token, wallet.address);
       const held = await holdPayment(core, purchase, option, { rail, ...terms, wallet, funds, usd });
       // Not awaited: once a payment is held, a failure must not lead to holding another.
-      if (!("available" in held)) return sign(option, wallet, held);
+      if (!("available" in held)) return sign(option, secret, held);
       shortfalls.push({ option, wallet, available: held.available });
     } catch (error) {
       if (!(error instanceof ChainUnavailableError)) throw error;
@@ -50,7 +51,7 @@ export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Pr
   }
   for (const { option, wallet } of shortfalls.filter((shortfall) => !shortfall.option.target)) {
     const held = await swapFirst(core, purchase, option, wallet);
-    if (held) return sign(option, wallet, held);
+    if (held) return sign(option, await openWallet(core, wallet), held);
   }
   throw outage ?? insufficientBalance(shortfalls);
 }

@@ -1,4 +1,3 @@
-import { createHmac } from "node:crypto";
 import { lt } from "drizzle-orm";
 import { oncePer } from "@/lib/core/async/memoize";
 import { isSignedByKey, isSignedByWallet } from "@/lib/core/auth/verify-message";
@@ -31,14 +30,16 @@ export async function spendChallenge({ db }: Core, owner: string, nonce: string)
   );
 }
 
-/** How the hosted paywall has a wallet sign in. All replicas derive the same secret. */
-export const hostedSignIn = oncePer((core: Core): SignIn => ({
-  secret: createHmac("sha256", core.config.masterKeys[0] ?? "")
-    .update("meterlock sign-in challenges")
-    .digest(),
-  verifySignature: async (signed, chainId) => {
-    const client = core.evm.find(({ chain }) => chain.network.id === chainId)?.chain.client;
-    return client ? isSignedByWallet(client, signed) : isSignedByKey(signed);
-  },
-  spendNonce: (nonce) => spendChallenge(core, "paywall", nonce),
-}));
+/** How the hosted paywall has a wallet sign in. Each replica takes the others' challenges, even during a rotation. */
+export const hostedSignIn = oncePer(async (core: Core): Promise<SignIn> => {
+  const [secret, ...otherSecrets] = await core.vault.derive("meterlock sign-in challenges");
+  return {
+    secret: secret as Buffer,
+    otherSecrets,
+    verifySignature: async (signed, chainId) => {
+      const client = core.evm.find(({ chain }) => chain.network.id === chainId)?.chain.client;
+      return client ? isSignedByWallet(client, signed) : isSignedByKey(signed);
+    },
+    spendNonce: (nonce) => spendChallenge(core, "paywall", nonce),
+  };
+});

@@ -1,6 +1,6 @@
 import { count, gt, isNotNull } from "drizzle-orm";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
-import { VaultError } from "@/lib/core/vault/vault";
+import { VaultError } from "@/lib/core/vault/errors";
 import { openHeaders } from "./secret-headers";
 import { apiLogs, apis } from "./tables";
 

@@ -53,7 +53,7 @@ async function gateFor(core: Core, call: Call): Promise<Gate<Served>> {
       payTo: api.merchantWallet,
     },
     plugins,
-    signIn: hostedSignIn(core),
+    signIn: await hostedSignIn(core),
     offer,
     askForPayment: async (terms, refusal) => ({ reply: await askForPayment(terms, refusal) }),
     serve: async ({ payer, free = true, headers }) => {

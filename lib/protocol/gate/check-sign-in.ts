@@ -11,6 +11,8 @@ import type { GateRequest } from "./plugin";
 export type SignIn = {
   /** Challenges are not stored: each carries a MAC under this, which all of a seller's servers must share. */
   secret: Uint8Array;
+  /** Challenges under these are taken too, so that servers can change secrets one by one. */
+  otherSecrets?: Uint8Array[];
   verifySignature: (
     signed: { address: Address; message: string; signature: Hex },
     chainId: string,
@@ -38,7 +40,7 @@ export function challengeFor(
       .toString(16)
       .padStart(8, "0") + bytesToHex(randomBytes(5));
   return {
-    info: infoOf(signIn, request, seed),
+    info: infoOf(signIn.secret, request, seed),
     supportedChains: [{ chainId: network, type: "eip191" }],
     schema: { type: "object" },
   };
@@ -48,8 +50,10 @@ export function challengeFor(
 export async function checkSignIn(signIn: SignIn, request: GateRequest): Promise<Address | undefined> {
   const proof = readProof(request.header(SIGN_IN));
   if (!proof) return undefined;
-  const info = infoOf(signIn, request, proof.nonce.slice(0, 18));
-  if (info.nonce !== proof.nonce || Date.parse(info.expirationTime) <= Date.now()) return undefined;
+  const info = [signIn.secret, ...(signIn.otherSecrets ?? [])]
+    .map((secret) => infoOf(secret, request, proof.nonce.slice(0, 18)))
+    .find(({ nonce }) => nonce === proof.nonce);
+  if (!info || Date.parse(info.expirationTime) <= Date.now()) return undefined;
 
   const address = getAddress(proof.address.toLowerCase());
   const message = signInMessage({ ...info, address, chainId: proof.chainId, type: "eip191" });
@@ -62,7 +66,7 @@ export async function checkSignIn(signIn: SignIn, request: GateRequest): Promise
 
 /** `seed` is the time of issue and five random bytes. The rest of the nonce is its MAC. */
 function infoOf(
-  { secret }: SignIn,
+  secret: Uint8Array,
   { url }: GateRequest,
   seed: string,
 ): SignInInfo & { expirationTime: string } {
