@@ -14,6 +14,7 @@ import { USAGE } from "./bootstrap/usage.mjs";
 import { initMember, runMember } from "./committee";
 import { doctor } from "./doctor/doctor";
 import { masterKeyCommand } from "./master-key/command";
+import { reconcile } from "./reconcile";
 import { serve } from "./serve";
 import { runSolver } from "./solver";
 import { start } from "./supervisor/start";
@@ -30,6 +31,9 @@ async function main(): Promise<number> {
       json: { type: "boolean", default: false },
       yes: { type: "boolean" },
       withdraw: { type: "boolean" },
+      wait: { type: "string" },
+      "keep-keys": { type: "boolean" },
+      "nonces-only": { type: "boolean" },
       help: { type: "boolean", short: "h" },
     },
   });
@@ -64,6 +68,8 @@ async function main(): Promise<number> {
     const run = masterKeyCommand(positionals.slice(1), values);
     if (!run) throw new UsageError("Expected new [KMS key], wrap <KMS key>, status or rotate.");
     return (await run()) ? 0 : 1;
+  } else if (command === "reconcile") {
+    await reconcile(loadConfig(process.env), values);
   } else if (command === "audit") {
     return (await audit(loadConfig(process.env), {
       json: values.json,

@@ -8,6 +8,7 @@ import { migrate } from "@/lib/core/db/migrate";
 import type { Feature } from "@/lib/core/feature";
 import { createHttpServer } from "@/lib/core/http/server";
 import { type JobRunner, runJobs } from "@/lib/core/jobs";
+import { refuseOlderDatabase } from "@/lib/core/relayer/unrecorded-nonces";
 import { createMetricsServer } from "@/lib/core/telemetry/metrics-server";
 import { startTracing } from "@/lib/core/telemetry/tracing";
 import { takeUpKeys } from "@/lib/core/vault/take-up-keys";
@@ -28,6 +29,7 @@ export async function serve(config: Config, role: Role): Promise<void> {
   process.on("unhandledRejection", (err) => core.log.error({ err }, "unhandled rejection"));
   const keysInUse = await takeUpKeys(core, SEALED_COLUMNS);
   await checkChains(core);
+  if (!config.local) await refuseOlderDatabase(core);
 
   const features = featuresFor(config);
   const jobs = role.work ? await startWork(core, features) : undefined;

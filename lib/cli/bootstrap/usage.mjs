@@ -30,6 +30,13 @@ Brings the database up to date.`,
 ARN, or an Azure key's URL with its version. "wrap" prints the present key, wrapped by that one.
 "status" counts the secrets and the running processes of each key. "rotate" moves every secret to
 the first key, beside live traffic, and exits 1 while another key is still needed. See docs/keys.md.`,
+  reconcile: `reconcile [--wait SECONDS] [--keep-keys] [--nonces-only]
+
+Run it after restoring a backup, before the gateway starts. It counts what was spent since against
+limits, and lists the payments that have no record. It also ends every session, revokes every service
+key and pauses every other key, unless --keep-keys says that none was revoked since. It follows the
+chains for 330 seconds, or --wait, while signed payments expire. --nonces-only does none of this, and
+only accepts that something else has sent from a relayer account. See docs/keys.md.`,
   audit: `audit [--json]
 
 Checks the records against the chains. Exits 1 on a violation.`,
@@ -65,6 +72,7 @@ Run a gateway
   solver                         Fill swaps and collect their repayments
   migrate                        Bring the database up to date
   master-key <action>            Make, wrap or rotate the key that seals stored secrets
+  reconcile                      Make a database that was restored from a backup safe to serve from
   audit [--json]                 Check the records against the chains; exits 1 on a violation
   doctor [--json]                Explain a wrong set-up
 

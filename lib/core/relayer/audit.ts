@@ -23,7 +23,8 @@ export async function* auditRelayer({ core, db }: AuditContext): AsyncIterable<V
 
     for (const [i, { nonce, status, hash }] of rows.entries()) {
       const previous = rows[i - 1]?.nonce ?? nonce - 1;
-      if (nonce !== previous + 1) yield found(`no record of the nonces between ${previous} and ${nonce}`);
+      if (nonce !== previous + 1 && status !== "unrecorded")
+        yield found(`no record of the nonces between ${previous} and ${nonce}`);
       if (status === "lost") yield found(`nonce ${nonce} was used by a transaction we did not sign`);
       if (
         status === "mined" &&

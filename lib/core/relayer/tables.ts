@@ -48,8 +48,11 @@ export const relayerTransactions = pgTable(
     network: text().notNull(),
     sender: text().$type<Address>().notNull(),
     nonce: ordinal("nonce").notNull(),
-    /** `lost` means that a transaction we did not sign took the nonce. */
-    status: text().$type<"pending" | "mined" | "lost">().notNull(),
+    /**
+     * `lost` means that a transaction we did not sign took the nonce. `unrecorded` stands for this nonce and all since
+     * the row before, which were used after the backup that this database was restored from.
+     */
+    status: text().$type<"pending" | "mined" | "lost" | "unrecorded">().notNull(),
     /** The attempt that was mined, or else the newest. */
     hash: text().$type<Hex>().notNull(),
     block: ordinal("block"),

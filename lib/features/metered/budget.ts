@@ -13,7 +13,7 @@ export function periodCounter(id: string, type: PeriodType, at: Date): string {
   return `budget ${id} ${type} ${periodOf(type, at).start.toISOString().slice(0, 10)}`;
 }
 
-function totalCounter(id: string): string {
+export function totalCounter(id: string): string {
   return `budget ${id} total`;
 }
 

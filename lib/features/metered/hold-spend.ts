@@ -9,7 +9,7 @@ import { meteredSpends, type Spend, type Wallet } from "./tables";
 import { walletCounter } from "./wallet";
 
 /** A signed authorization is money gone until it expires, so none is signed for longer than this. */
-const MAX_LIFETIME_SECONDS = 300;
+export const MAX_LIFETIME_SECONDS = 300;
 export const EXPIRY_MARGIN_SECONDS = 30;
 
 export type SpendRequest = Price & {
