@@ -234,7 +234,8 @@ test("while the KMS is down, replicas serve without asking it, and a new one ref
   const asked = aws.requests.length;
   expect(tally(await Promise.all(replicas.map((replica) => pay(replica))))).toEqual({ 200: 2 });
   expect(aws.requests).toHaveLength(asked);
-  const started = await cli(["worker"], keys(newKey));
+  const [started, doctor] = await Promise.all([cli(["worker"], keys(newKey)), cli(["doctor"], keys(newKey))]);
+  expect(doctor.output).toContain("FAILED   Master keys: AWS KMS did not open");
   expect(started).toEqual({
     code: 1,
     output: expect.stringMatching(`^AWS KMS did not open master key ${keyId(newKey)}`),

@@ -149,6 +149,9 @@ describe.skipIf(!canDump)("a database restored with pg_restore, from before the 
         .map((line) => line.split(/ +/)[2])
         .sort(),
     ).toEqual([paid.pending.transaction, paid.released.transaction].sort());
+    // Left pending, the replaced transaction would be taken for a stranger's two minutes later.
+    const replaced = "select count(*) from relayer_transactions where status = 'unrecorded' and hash <> '0x'";
+    expect((await postgres("psql", "-XAtc", replaced, restored.DATABASE_URL)).stdout).toBe("1\n");
     running = await start(restored);
   });
 

@@ -11,6 +11,7 @@ import { type Environment, readEnvironment } from "@/lib/core/config/environment
 import { loadConfig } from "@/lib/core/config/load";
 import { callGateway, GatewayError } from "@/lib/sdk/call-gateway";
 import { checkDatabase } from "./check-database";
+import { checkMasterKeys } from "./check-master-keys";
 import { checkNetwork } from "./check-network";
 import { attempt, type Finding, finding } from "./finding";
 
@@ -57,7 +58,9 @@ async function* examine(): AsyncGenerator<Finding> {
   if (ownDatabase) yield await attempt("PostgreSQL's programs", describePrograms);
   // The local mode's own parts are there only while it runs.
   const databaseUrl = ownDatabase && !isRunning ? undefined : (config?.databaseUrl ?? env.databaseUrl);
-  if (databaseUrl) yield await checkDatabase(databaseUrl);
+  const database = databaseUrl ? await checkDatabase(databaseUrl) : undefined;
+  if (database) yield database;
+  if (config && env.configFile) yield await checkMasterKeys(config, database?.status === "ok");
   if (config && (env.configFile || isRunning)) {
     for (const network of config.networks)
       yield* checkNetwork(network, [config.relayerKey, ...config.spareRelayerKeys]);

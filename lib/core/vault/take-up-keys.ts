@@ -1,16 +1,19 @@
 import type { Core } from "../core";
 import { VaultError } from "./errors";
-import { type Holding, holdKeys, readKeyHolders } from "./key-holders";
+import { type Holding, holdKeys, type KeyHolder, readKeyHolders } from "./key-holders";
 import { countSecrets, type SealedColumn } from "./sealed-column";
 
 /** Unlocks a server's master keys, and throws unless they go with the database and with every process that runs on it. */
 export async function takeUpKeys(core: Core, places: SealedColumn[]): Promise<Holding> {
   await core.vault.unlock();
+  // In this order, whatever a process sealed before it stopped is counted.
+  const running = await readKeyHolders(core.db);
   await requireStoredKeys(core, places);
-  // Held before the others are read, so that of two processes that start together, at least one sees the other.
+  requireSharedKeys(core, running);
+  // Of two processes that start together, at least one sees the other at this second look.
   const holding = await holdKeys(core.config.databaseUrl, core.vault.keyIds, core.log);
   try {
-    await requireSharedKeys(core);
+    requireSharedKeys(core, await readKeyHolders(core.db));
     return holding;
   } catch (error) {
     await holding.stop();
@@ -32,8 +35,8 @@ export async function requireStoredKeys({ db, vault, config }: Core, places: Sea
   );
 }
 
-async function requireSharedKeys({ db, vault: { keyIds } }: Core): Promise<void> {
-  for (const { seals, opens } of await readKeyHolders(db)) {
+function requireSharedKeys({ vault: { keyIds } }: Core, holders: KeyHolder[]): void {
+  for (const { seals, opens } of holders) {
     if (!keyIds.includes(seals)) {
       throw new VaultError(
         `A running process seals with master key ${seals}, which this one lacks. Keep it in METERLOCK_MASTER_KEY until "meterlock master-key status" lets it go.`,
