@@ -402,6 +402,7 @@ describe("doctor", () => {
       METERLOCK_RELAYER_KEY: generatePrivateKey(),
     });
     expect(failures(report)).toEqual({
+      Settings: expect.stringContaining("down has the chainId or the name of an earlier network"),
       Database: expect.stringContaining("Check DATABASE_URL"),
       "swapped node": expect.stringContaining("serves chain 43113, not 84532"),
       "down node": expect.stringContaining("not answering"),

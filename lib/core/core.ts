@@ -1,9 +1,11 @@
 import { privateKeyToAccount } from "viem/accounts";
 import type { Loop } from "./async/loop";
 import { type Chain, connectChain } from "./chain/chain";
+import { tokenProblem } from "./chain/check-token";
 import { WrongChainError } from "./chain/failover";
 import { type Committee, createCommittee } from "./committee/committee";
-import type { Config, NetworkConfig } from "./config/config";
+import { allTokens, type Config, type NetworkConfig, repeatedNetwork } from "./config/config";
+import { ConfigError } from "./config/config-error";
 import { type Connection, connect, type Db } from "./db/connect";
 import { createSignals, type Signals } from "./db/signals";
 import { createEgress, type Egress } from "./egress/egress";
@@ -93,8 +95,13 @@ export function createCore(config: Config): Core {
   };
 }
 
-/** Throws if a node serves another chain. One that is down is only logged, and is checked when it is next asked. */
-export async function checkChains({ evm }: Core): Promise<void> {
+/**
+ * Throws if a node serves another chain, or shows that a token is not as configured.
+ * One that is down is only logged, and its chain id is checked when it is next asked.
+ */
+export async function checkChains({ evm, config }: Core): Promise<void> {
+  const repeated = repeatedNetwork(config.networks);
+  if (repeated) throw new ConfigError(repeated);
   for (const [network, faults] of await Promise.all(
     evm.map(async ({ chain }) => [chain, await chain.checkNodes()] as const),
   )) {
@@ -102,7 +109,20 @@ export async function checkChains({ evm }: Core): Promise<void> {
       if (err instanceof WrongChainError) throw err;
       if (err) network.log.warn({ err, node: i + 1 }, "a node is not answering");
     }
+    if (!network.network.local && faults.includes(null)) await checkTokens(network);
   }
+}
+
+async function checkTokens({ network, rpc, log }: Chain): Promise<void> {
+  const problems = await Promise.all(
+    allTokens(network).map((token) =>
+      tokenProblem(rpc, network.chainId, token).catch((err: unknown) =>
+        log.warn({ err, token: token.symbol }, "a token could not be checked"),
+      ),
+    ),
+  );
+  const found = problems.filter(Boolean).join(" ");
+  if (found) throw new ConfigError(`On ${network.name}: ${found} Correct it in METERLOCK_CONFIG.`);
 }
 
 export async function startChains({ evm, loops }: Core): Promise<void> {

@@ -16,8 +16,7 @@ export type KnownNetwork = { chainId: number; name: string; usdc?: Usdc };
 const SKALE = "Bridged USDC (SKALE Bridge)";
 const [bridged, hearsay] = [true, true] as const;
 
-// Circle's addresses are those of viem/tokens, and the domains those of @x402/evm and x402.
-// SKALE Base's address is from SKALE's list of bridged tokens, and its domain from uvd-x402-sdk 0.17.0.
+// docs/networks.md gives the source of each address and domain.
 const ROWS: [chainId: number, name: string, usdc?: Address, domainName?: string, more?: Partial<Usdc>][] = [
   [1, "ethereum", "0xA0b86991c6218b36c1d19D4a2e9Eb0cE3606eB48", "USD Coin"],
   [10, "optimism", "0x0b2C639c533813f4Aa9D7837CAf62653d097Ff85", "USD Coin", { hearsay }],

@@ -1,86 +1,73 @@
-import { type Address, domainSeparator, formatEther, type Hex, toFunctionSelector } from "viem";
+import { type Address, formatEther, type Hex } from "viem";
 import { privateKeyToAddress } from "viem/accounts";
-import { createRpc, type Rpc, RpcError } from "@/lib/core/chain/rpc";
-import { allTokens, type NetworkConfig, type TokenConfig } from "@/lib/core/config/config";
+import { goingFees } from "@/lib/core/chain/family";
+import { createRpc, type Rpc } from "@/lib/core/chain/rpc";
+import type { NetworkConfig } from "@/lib/core/config/config";
+import { MAX_BATCH_GAS } from "@/lib/core/relayer/fit-to-send";
 import { PAYMENT_GAS } from "@/lib/features/admin/relayers";
-import { type Finding, finding } from "./finding";
+import { checkContracts } from "./check-contracts";
+import { examineNode } from "./check-node";
+import { checkPreset } from "./check-preset";
+import { caution, type Finding, finding } from "./finding";
 
 const FEW_PAYMENTS = 100n;
+const BEHIND_MS = 30_000;
 
 /** Checks every node, and through the first that is right, the contracts and every relayer account. */
 export async function* checkNetwork(network: NetworkConfig, relayerKeys: Hex[]): AsyncGenerator<Finding> {
-  const { name, chainId, rpcUrl, fallbackRpcUrls = [] } = network;
-  let isChainChecked = false;
-  for (const [i, url] of [rpcUrl, ...fallbackRpcUrls].entries()) {
-    const [check, field] =
-      i === 0 ? [`${name} node`, "rpcUrl"] : [`${name} fallback node ${i}`, "fallbackRpcUrls"];
-    const { rpc, close } = createRpc(name, url);
-    try {
-      const found = Number(await rpc({ method: "eth_chainId" }));
-      yield finding(
-        check,
-        found !== chainId && `It serves chain ${found}, not ${chainId}. Check ${field} and chainId.`,
-        `chain ${found}`,
-      );
-      if (found !== chainId || isChainChecked) continue;
-      yield await checkContracts(rpc, network);
-      for (const [place, key] of relayerKeys.entries()) {
-        const role = place === 0 ? "relayer" : `spare relayer ${place}`;
-        yield await checkGas(rpc, `${name} ${role}`, privateKeyToAddress(key));
+  const { name, chainId, blockTimeMs, rpcUrl, fallbackRpcUrls = [] } = network;
+  yield* checkPreset(network);
+  const nodes = await Promise.all(
+    [rpcUrl, ...fallbackRpcUrls].map(async (url, i, urls) => {
+      const [check, field] = i === 0 ? ["node", "rpcUrl"] : [`fallback node ${i}`, "fallbackRpcUrls"];
+      const { rpc, close } = createRpc(name, url);
+      const explain = (error: Error): { problem: string } => ({
+        problem: `${error.message} Check its ${field}.`,
+      });
+      const state = await examineNode(rpc, network, field).catch(explain);
+      return { check: `${name} ${check}`, rpc, close, state, isRepeat: urls.indexOf(url) < i };
+    }),
+  );
+  try {
+    const newest = Math.max(...nodes.map(({ state }) => ("height" in state ? state.height : 0)));
+    for (const { check, state, isRepeat } of nodes) {
+      if (!("height" in state)) {
+        yield finding(check, state.problem, "");
+        continue;
       }
-      isChainChecked = true;
-    } catch (error) {
-      yield finding(check, `${(error as Error).message} Check its ${field}.`, "");
-    } finally {
-      await close();
+      const lag = newest - state.height;
+      yield caution(
+        check,
+        [
+          lag * blockTimeMs > BEHIND_MS &&
+            `It is ${lag} blocks behind another. Payments wait while it is in use.`,
+          isRepeat && "Its URL is listed twice.",
+        ],
+        `chain ${chainId}, block ${state.height}`,
+      );
     }
+    const rpc = nodes.find(({ state }) => "height" in state)?.rpc;
+    if (!rpc) return;
+    for (const [place, relayer] of relayerKeys.map((key) => privateKeyToAddress(key)).entries()) {
+      if (place === 0) yield await checkContracts(rpc, network, relayer);
+      yield await checkGas(rpc, network, relayer, place);
+    }
+  } catch (error) {
+    yield finding(`${name} node`, `${(error as Error).message} Run this again.`, "");
+  } finally {
+    await Promise.all(nodes.map(({ close }) => close()));
   }
 }
 
-async function checkContracts(rpc: Rpc, network: NetworkConfig): Promise<Finding> {
-  const lacksCode = async (label: string, address: Address): Promise<string | null> =>
-    (await rpc({ method: "eth_getCode", params: [address, "latest"] })) === "0x"
-      ? `${label} has no code at ${address}.`
-      : null;
-  const problems = await Promise.all([
-    ...Object.entries(network.contracts).map(([label, address]) => lacksCode(label, address)),
-    ...allTokens(network).map(
-      async (token) =>
-        (await lacksCode(token.symbol, token.address)) ?? tokenProblem(rpc, network.chainId, token),
-    ),
-  ]);
-  return finding(
-    `${network.name} contracts`,
-    problems.filter(Boolean).join(" "),
-    `all ${problems.length} are there`,
-  );
-}
-
-/** Wrong decimals misprice every call, and a wrong domain makes every signature invalid. */
-async function tokenProblem(rpc: Rpc, chainId: number, token: TokenConfig): Promise<string | null> {
-  const { symbol, address, domain } = token;
-  const read = (signature: string): Promise<Hex> =>
-    rpc({
-      method: "eth_call",
-      params: [{ to: address, data: toFunctionSelector(signature) }, "latest"],
-    }).catch((error: unknown) => {
-      if (error instanceof RpcError && error.reverted) return "0x";
-      throw error;
-    });
-  const [decimals, separator] = await Promise.all([read("decimals()"), read("DOMAIN_SEPARATOR()")]);
-  if (decimals !== "0x" && Number(decimals) !== token.decimals)
-    return `${symbol} has ${Number(decimals)} decimals, not ${token.decimals}.`;
-  if (separator === "0x" || token.signatures.length === 0) return null;
-  return separator === domainSeparator({ domain: { ...domain, chainId, verifyingContract: address } })
-    ? null
-    : `${symbol}'s EIP-712 domain is not "${domain.name}", version ${domain.version}.`;
-}
-
-async function checkGas(rpc: Rpc, check: string, relayer: Address): Promise<Finding> {
+async function checkGas(rpc: Rpc, network: NetworkConfig, relayer: Address, place: number): Promise<Finding> {
+  const check = `${network.name} ${place === 0 ? "relayer" : `spare relayer ${place}`}`;
   const balance = BigInt(await rpc({ method: "eth_getBalance", params: [relayer, "latest"] }));
   const cost = BigInt(await rpc({ method: "eth_gasPrice" })) * PAYMENT_GAS;
+  const batch = place === 0 ? 0n : MAX_BATCH_GAS * (await goingFees({ network, rpc })).maxFeePerGas;
   const detail = `${relayer} has ${formatEther(balance)} of gas`;
   if (balance < cost) return finding(check, `${detail}, too little for one payment. Send it some.`, "");
-  if (balance >= cost * FEW_PAYMENTS) return finding(check, null, detail);
-  return { check, status: "warning", detail: `${detail}, enough for about ${balance / cost} payments.` };
+  if (balance < batch)
+    return caution(check, [`${detail}. A spare sends nothing with less than ${formatEther(batch)}.`], "");
+  const isLow = balance < cost * FEW_PAYMENTS;
+  return caution(check, [isLow && `${detail}, enough for about ${balance / cost} payments.`], detail);
 }

@@ -6,12 +6,13 @@ import { requireSupportedPlatform } from "@/lib/cli/bootstrap/platform.mjs";
 import { describePrograms } from "@/lib/cli/devnet/postgres/find-programs";
 import { recordedPid } from "@/lib/cli/processes/records";
 import { portsNeeded } from "@/lib/cli/supervisor/ports";
-import type { Config } from "@/lib/core/config/config";
+import { type Config, repeatedNetwork } from "@/lib/core/config/config";
 import { type Environment, readEnvironment } from "@/lib/core/config/environment";
 import { loadConfig } from "@/lib/core/config/load";
 import { callGateway, GatewayError } from "@/lib/sdk/call-gateway";
 import { checkDatabase } from "./check-database";
 import { checkMasterKeys } from "./check-master-keys";
+import { checkExposure } from "./check-exposure";
 import { checkNetwork } from "./check-network";
 import { attempt, type Finding, finding } from "./finding";
 
@@ -47,9 +48,11 @@ async function* examine(): AsyncGenerator<Finding> {
   }
   yield finding(
     "Settings",
-    null,
+    config && repeatedNetwork(config.networks),
     env.configFile ? `the networks of ${env.configFile}` : `the local mode, in ${env.dataDir}`,
   );
+
+  if (config && env.configFile) yield checkExposure(config);
 
   const health = await checkHealth(env, config);
   const isRunning = env.configFile ? health.answers : recordedPid(env.dataDir, "server") !== null;
@@ -87,7 +90,7 @@ async function checkPorts(env: Environment): Promise<Finding> {
 }
 
 async function checkHealth(
-  { port }: Environment,
+  { port, configFile }: Environment,
   config: Config | null,
 ): Promise<{ answers: boolean; finding: Finding }> {
   const host = !config || ["0.0.0.0", "::"].includes(config.host) ? "127.0.0.1" : config.host;
@@ -99,6 +102,6 @@ async function checkHealth(
   const answers = !failure || (failure instanceof GatewayError && failure.code !== "unreachable");
   const problem = answers
     ? failure && `${failure.message} Its log says why.`
-    : `None answers at ${url}. Run "${startCommand()}", with the same PORT.`;
+    : `None answers at ${url}. Run "${configFile ? "meterlock serve" : startCommand()}", with the same PORT.`;
   return { answers, finding: finding("Gateway", problem, `healthy at ${url}`) };
 }

@@ -12,3 +12,9 @@ export async function attempt(check: string, work: () => string | Promise<string
     return { check, status: "failed", detail: (error as Error).message };
   }
 }
+
+/** For what works, but is probably not what the operator meant. */
+export function caution(check: string, doubts: (string | false | undefined)[], fine: string): Finding {
+  const detail = doubts.filter(Boolean).join(" ");
+  return detail ? { check, status: "warning", detail } : { check, status: "ok", detail: fine };
+}

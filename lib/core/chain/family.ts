@@ -1,4 +1,13 @@
-import { type Address, encodeFunctionData, type Hex, parseAbi, parseGwei, slice } from "viem";
+import {
+  type Address,
+  encodeFunctionData,
+  type Hex,
+  parseAbi,
+  parseGwei,
+  slice,
+  type TransactionSerializable,
+} from "viem";
+import type { NetworkConfig } from "../config/config";
 import type { Chain } from "./chain";
 
 export type Fees = { maxFeePerGas: bigint; maxPriorityFeePerGas: bigint };
@@ -30,7 +39,6 @@ export function heightRead({ network, multicall }: Pick<Chain, "network" | "mult
 
 /** Twice the base fee outlasts several full blocks; only what the block charges is paid. */
 export async function goingFees({ network, rpc }: Node): Promise<Fees> {
-  // skaled charges the whole fee cap and ignores the tip.
   if (network.family === "skale")
     return { maxFeePerGas: BigInt(await rpc({ method: "eth_gasPrice" })), maxPriorityFeePerGas: 0n };
   const [block, suggested] = await Promise.all([
@@ -39,6 +47,20 @@ export async function goingFees({ network, rpc }: Node): Promise<Fees> {
   ]);
   const tip = network.family === "polygon" && suggested < POLYGON_LEAST_TIP ? POLYGON_LEAST_TIP : suggested;
   return { maxFeePerGas: 2n * BigInt(block?.baseFeePerGas ?? 0) + tip, maxPriorityFeePerGas: tip };
+}
+
+/** SKALE asks for legacy transactions, whose one price is charged in full. */
+export function toSign(
+  { chainId, family }: NetworkConfig,
+  {
+    maxFeePerGas,
+    maxPriorityFeePerGas,
+    ...rest
+  }: Fees & { to?: Address; data: Hex; value?: bigint; gas: bigint; nonce: number },
+): TransactionSerializable {
+  return family === "skale"
+    ? { ...rest, chainId, type: "legacy", gasPrice: maxFeePerGas }
+    : { ...rest, chainId, type: "eip1559", maxFeePerGas, maxPriorityFeePerGas };
 }
 
 /** Arbitrum takes the cost of posting a transaction to Ethereum out of its gas limit. Doubled, as that cost moves. */

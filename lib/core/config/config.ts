@@ -105,3 +105,11 @@ export type Config = {
 export function allTokens({ tokens, floatingTokens }: NetworkConfig): TokenConfig[] {
   return [...tokens, ...floatingTokens];
 }
+
+/** Two entries for one chain would share a cursor, and each would skip the other's logs. */
+export function repeatedNetwork(networks: NetworkConfig[]): string | undefined {
+  const again = networks.find(({ chainId, name }, i) =>
+    networks.slice(0, i).some((earlier) => earlier.chainId === chainId || earlier.name === name),
+  );
+  return again && `${again.name} has the chainId or the name of an earlier network in METERLOCK_CONFIG.`;
+}

@@ -5,6 +5,7 @@ import { z } from "zod";
 import { parseUsd } from "@/lib/protocol/money";
 import type { Config, Guards } from "./config";
 import { ConfigError } from "./config-error";
+import { readTextFile } from "./read-file";
 
 export type Environment = {
   port: number;
@@ -78,7 +79,9 @@ export function parseVariables<T>(schema: z.ZodType<T>, source: Variables): T {
 }
 
 export function readEnvironment(source: Variables): Environment {
-  const env = parseVariables(variables, source);
+  const DATABASE_URL =
+    source.DATABASE_URL || (source.DATABASE_URL_FILE && readTextFile(source.DATABASE_URL_FILE));
+  const env = parseVariables(variables, { ...source, DATABASE_URL });
   return {
     port: env.PORT,
     origin: new URL(env.METERLOCK_ORIGIN ?? `http://localhost:${env.PORT}`).origin,

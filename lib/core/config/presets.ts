@@ -5,9 +5,7 @@ export type Preset = Required<
   Pick<NetworkConfig, "chainId" | "name" | "label" | "blockTimeMs" | "confirmations" | "family" | "tokens">
 >;
 
-// Block times are those of viem/chains; Base's is the OP Stack's, as viem gives its preconfirmations' 200 ms.
-// SKALE's has no source. Depths follow Circle's for CCTP's fast transfers and, on Polygon, for Gateway.
-// Avalanche's and SKALE's blocks are final at once. A test network takes its main network's figures.
+// docs/networks.md gives the source of each figure. A test network takes those of its main network.
 const ROWS: [labels: Record<string, string>, blockTimeMs: number, confirmations: number, family: Family][] = [
   [{ base: "Base", "base-sepolia": "Base Sepolia" }, 2000, 1, "ethereum"],
   [{ ethereum: "Ethereum", sepolia: "Sepolia" }, 12_000, 2, "ethereum"],

@@ -61,10 +61,16 @@ const network = z
 
 const presetOrNetwork = z
   .looseObject({ preset: z.enum(PRESETS.map(({ name }) => name)).optional() })
-  .transform(({ preset, ...given }): unknown => ({
-    ...PRESETS.find(({ name }) => name === preset),
-    ...given,
-  }))
+  .transform(({ preset, ...given }, context): unknown => {
+    const found = PRESETS.find(({ name }) => name === preset);
+    if (found && "chainId" in given && given.chainId !== found.chainId)
+      context.addIssue({
+        code: "custom",
+        path: ["chainId"],
+        message: `the preset ${preset} is chain ${found.chainId}`,
+      });
+    return { ...found, ...given };
+  })
   .pipe(network);
 
 const configFile = z.strictObject({

@@ -1,7 +1,7 @@
 import { and, eq, max, type SQL } from "drizzle-orm";
 import { type Address, type Hex, keccak256, type PrivateKeyAccount } from "viem";
 import type { Chain } from "../chain/chain";
-import { type Fees, goingFees } from "../chain/family";
+import { type Fees, goingFees, toSign } from "../chain/family";
 import { RpcError } from "../chain/rpc";
 import { newId } from "../db/columns";
 import type { Db } from "../db/connect";
@@ -52,8 +52,8 @@ export async function signAndStore(
   tx: Db,
   request: Unsigned & Fees & { nonce: number },
 ): Promise<Signed> {
-  const { id: network, chainId } = chain.network;
-  const raw = await account.signTransaction({ ...request, type: "eip1559", chainId });
+  const network = chain.network.id;
+  const raw = await account.signTransaction(toSign(chain.network, request));
   const hash = keccak256(raw);
   const [row] = await tx
     .insert(relayerTransactions)

@@ -92,7 +92,8 @@ async function pushAlong(sender: Sender, tx: Db, nonce: number, newest: Attempt)
     data = "0x",
     value = 0n,
     gas = 0n,
-    maxFeePerGas = 0n,
+    gasPrice = 0n,
+    maxFeePerGas = gasPrice,
     maxPriorityFeePerGas = 0n,
   } = parseTransaction(newest.raw);
   const going = await currentFees(sender);
