@@ -11,10 +11,10 @@ export const BARE_CHAIN_ID = 31_337;
 export type BareChain = { client: PublicClient; rpc: Rpc; deployer: User; stop: () => Promise<void> };
 
 /** An anvil with no Meterlock beside it. It mines a block for each transaction, and none otherwise. */
-export async function startBareChain(): Promise<BareChain> {
+export async function startBareChain(chainId = BARE_CHAIN_ID): Promise<BareChain> {
   await buildContracts();
   const dataDir = mkdtempSync(join(tmpdir(), "meterlock-test-"));
-  const anvil = await startAnvil({ dataDir, chainId: BARE_CHAIN_ID, port: await anyFreePort(), flags: [] });
+  const anvil = await startAnvil({ dataDir, chainId, port: await anyFreePort(), flags: [] });
   // viem would take a revert for a passing fault, and ask again.
   const client = createPublicClient({
     transport: http(anvil.url, { retryCount: 0, timeout: 60_000 }),

@@ -1,3 +1,4 @@
+export { dcipherRandomness, NoDeploymentError } from "@/lib/protocol/dcipher";
 export { type RandomnessProof, randomnessFrom, verifyRandomness } from "@/lib/protocol/randomness";
 export { GatewayError } from "../call-gateway";
 export {

@@ -72,14 +72,20 @@ export async function getRandomness(
   sender: Address,
   requestId: bigint,
 ): Promise<RandomnessProof | null> {
-  const { signature } = await readContract(client, {
+  const { signature, nonce } = await readContract(client, {
     address: sender,
     abi,
     functionName: "getRequest",
     args: [requestId],
   });
   if (signature === "0x") return null;
-  return { chainId: await getChainId(client), requestId, signature, randomness: randomnessFrom(signature) };
+  // The nonce is what is signed. It is the id in our sender, and can differ from it in dcipher's.
+  return {
+    chainId: await getChainId(client),
+    requestId: nonce,
+    signature,
+    randomness: randomnessFrom(signature),
+  };
 }
 
 export function waitForRandomness(

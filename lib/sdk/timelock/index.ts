@@ -1,3 +1,4 @@
+export { dcipherTimelock, NoDeploymentError } from "@/lib/protocol/dcipher";
 export { SealedFileError } from "@/lib/protocol/timelock/armor";
 export type { Condition } from "@/lib/protocol/timelock/condition";
 export { CiphertextError, decrypt, encrypt } from "@/lib/protocol/timelock/ibe";
@@ -15,6 +16,7 @@ export {
   encodeValues,
 } from "@/lib/protocol/timelock/solidity-values";
 export { InvalidTimeError, parseUnlockTime } from "@/lib/protocol/timelock/unlock-time";
+export { getDcipherLock } from "./dcipher";
 export { fetchFileKey, open, seal, sealToDrand } from "./files";
 export { getCommitteeKey, getKey, getLock, type Instance, TimelockError } from "./instance";
 export { decryptWithId, getRequestStatus, requestBlocklock } from "./requests";
