@@ -384,6 +384,13 @@ describe("settings", () => {
     ]);
   });
 
+  sample("docs/networks.md", '"preset"', "a preset and its nodes make a network", (code) => {
+    const env = readEnvironment({ DATABASE_URL: stack.instance.config.databaseUrl });
+    expect(readOutsideChains(env, project.write("preset.json", code)).networks).toMatchObject([
+      { id: "eip155:8453", name: "base", tokens: [{ symbol: "USDC" }] },
+    ]);
+  });
+
   /** A shortened identity such as "02aa…" becomes a real one, the same each time. */
   const withIdentities = (code) =>
     code.replace(/\b(0[23]\w*)…/g, (_, name) => ensureIdentity(join(project.folder, name)));

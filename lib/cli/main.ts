@@ -12,6 +12,7 @@ import { approveMotion } from "./approve-motion";
 import { audit } from "./audit";
 import { USAGE } from "./bootstrap/usage.mjs";
 import { initMember, runMember } from "./committee";
+import { deploy } from "./deploy/deploy";
 import { doctor } from "./doctor/doctor";
 import { masterKeyCommand } from "./master-key/command";
 import { reconcile } from "./reconcile";
@@ -34,6 +35,9 @@ async function main(): Promise<number> {
       wait: { type: "string" },
       "keep-keys": { type: "boolean" },
       "nonces-only": { type: "boolean" },
+      owner: { type: "string" },
+      only: { type: "string" },
+      write: { type: "boolean" },
       help: { type: "boolean", short: "h" },
     },
   });
@@ -77,6 +81,8 @@ async function main(): Promise<number> {
     }))
       ? 0
       : 1;
+  } else if (command === "deploy") {
+    await deploy(process.env, positionals.slice(1), values);
   } else if (command === "doctor") {
     return (await doctor(values)) ? 0 : 1;
   } else {

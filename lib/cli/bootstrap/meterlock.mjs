@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
-import { buildPages, buildServer } from "./build.mjs";
+import { buildContracts, buildPages, buildServer } from "./build.mjs";
 import { buildEntryPoints, commandsBundle } from "./build-package.mjs";
 import { isPackage, readManifest, root, serverBundle } from "./checkout.mjs";
 import { requireFreePort } from "./free-port.mjs";
@@ -38,6 +38,7 @@ async function prepareGateway(command) {
   if (command === "start") await checkWebPortEarly();
   await installPackages();
   await buildServer();
+  if (command === "deploy") await buildContracts();
   if (command === "serve" && !process.argv.includes("--no-pages")) await buildPages();
   return serverBundle;
 }

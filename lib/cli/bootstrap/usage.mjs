@@ -40,6 +40,15 @@ only accepts that something else has sent from a relayer account. See docs/keys.
   audit: `audit [--json]
 
 Checks the records against the chains. Exits 1 on a violation.`,
+  deploy: `deploy <network>... [--owner <address>] [--only <parts>] [--write]
+
+Puts the contracts on networks of METERLOCK_CONFIG, paid by METERLOCK_DEPLOYER_KEY, and prints their
+addresses. Run it again to go on after any failure: nothing is deployed twice.
+
+  --owner  The wallet that will administer the router and may upgrade the senders
+  --only   Any of permits,swaps,timelock,randomness,agents. By default the first, and with a
+           committee the next three.
+  --write  Add the addresses to the file`,
   doctor: `doctor [--json]
 
 Checks Node.js, the settings, the ports, the database, each chain's id and contracts, the relayer's
@@ -74,6 +83,7 @@ Run a gateway
   master-key <action>            Make, wrap or rotate the key that seals stored secrets
   reconcile                      Make a database that was restored from a backup safe to serve from
   audit [--json]                 Check the records against the chains; exits 1 on a violation
+  deploy <network>... [--write]  Put the contracts on outside chains
   doctor [--json]                Explain a wrong set-up
 
 "meterlock <command> --help" says more. Settings come from the environment: see docs/cli.md and

@@ -14,6 +14,7 @@ import { checkDatabase } from "./check-database";
 import { checkMasterKeys } from "./check-master-keys";
 import { checkExposure } from "./check-exposure";
 import { checkNetwork } from "./check-network";
+import { checkWait } from "./check-wait";
 import { attempt, type Finding, finding } from "./finding";
 
 const LABELS = { ok: "ok     ", warning: "warning", failed: "FAILED " };
@@ -52,7 +53,7 @@ async function* examine(): AsyncGenerator<Finding> {
     env.configFile ? `the networks of ${env.configFile}` : `the local mode, in ${env.dataDir}`,
   );
 
-  if (config && env.configFile) yield checkExposure(config);
+  if (config && env.configFile) yield* [checkExposure(config), checkWait(config)];
 
   const health = await checkHealth(env, config);
   const isRunning = env.configFile ? health.answers : recordedPid(env.dataDir, "server") !== null;

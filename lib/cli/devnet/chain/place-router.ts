@@ -1,6 +1,7 @@
 import { type Address, encodeDeployData, encodeFunctionData, type Hex } from "viem";
+import { routerSettings, VERIFICATION_FEE_BPS } from "@/lib/cli/deploy/router-calls";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
-import { allTokens, type NetworkConfig } from "@/lib/core/config/config";
+import type { NetworkConfig } from "@/lib/core/config/config";
 import { COMMITTEE_CONTRACTS } from "@/lib/core/config/local";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
 import type { CommitteeKeys } from "../committee";
@@ -13,7 +14,6 @@ const SCHEMES = {
   swap: "0x0402000000000000000000000000000000000107",
   upgrade: "0x0402000000000000000000000000000000000108",
 } as const;
-const VERIFICATION_FEE_BPS = 500n;
 
 export type SwapSetUp = { admin: Address; solver: Address; networks: NetworkConfig[] };
 
@@ -51,33 +51,6 @@ export async function placeRouter({ rpc, network, relayer, committeeKeys, swaps 
     ROUTER_CODE,
     encode("initialize", swaps.admin, SCHEMES.swap, SCHEMES.upgrade, VERIFICATION_FEE_BPS),
   );
-  for (const [name, ...args] of [
-    ["setFeeExempt", bridge, true] as const,
-    ...routes(network, swaps.networks),
-  ]) {
-    await applyCall(rpc, { from: swaps.admin, to: router, data: encode(name, ...args) });
-  }
-}
-
-/** Maps every token to every other, on every chain. */
-function* routes(source: NetworkConfig, networks: NetworkConfig[]): Iterable<[string, ...unknown[]]> {
-  for (const target of networks) {
-    yield ["permitDestinationChainId", target.chainId];
-    for (const tokenIn of allTokens(source)) {
-      for (const tokenOut of allTokens(target)) {
-        if (target === source && tokenIn === tokenOut) continue;
-        const pair = [target.chainId, tokenOut.address, tokenIn.address];
-        yield ["setTokenMapping", ...pair];
-        const bothDollars = source.tokens.includes(tokenIn) && target.tokens.includes(tokenOut);
-        if (bothDollars || tokenIn.symbol === tokenOut.symbol) {
-          yield [
-            "setTokenParity",
-            ...pair,
-            10n ** BigInt(tokenIn.decimals),
-            10n ** BigInt(tokenOut.decimals),
-          ];
-        }
-      }
-    }
-  }
+  for (const { functionName, args } of routerSettings(network, swaps.networks, bridge))
+    await applyCall(rpc, { from: swaps.admin, to: router, data: encode(functionName, ...args) });
 }

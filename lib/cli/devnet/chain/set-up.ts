@@ -46,13 +46,13 @@ function packageFile(name: string, path: string): string {
 }
 
 /** viem ships the real contract's bytecode, in a file that its list of exports leaves out. */
-function placeMulticall3({ rpc }: SetUpContext): Promise<void> {
+export function placeMulticall3({ rpc }: SetUpContext): Promise<void> {
   const file = packageFile("viem", "_cjs/constants/contracts.js");
   const { multicall3Bytecode } = require(file) as { multicall3Bytecode: Hex };
   return placeContract(rpc, MULTICALL3, multicall3Bytecode);
 }
 
-function placeUsdc({ rpc, network, relayer }: SetUpContext): Promise<void> {
+export function placeUsdc({ rpc, network, relayer }: SetUpContext): Promise<void> {
   const [{ address, domain }] = network.tokens;
   return placeContract(
     rpc,

@@ -1,0 +1,137 @@
+import { join } from "node:path";
+import type { Address } from "viem";
+import { privateKeyToAccount } from "viem/accounts";
+import { tryLock } from "@/lib/cli/bootstrap/lock.mjs";
+import { connectNodes, WrongChainError } from "@/lib/core/chain/failover";
+import { RpcError } from "@/lib/core/chain/rpc";
+import { fetchCertificate } from "@/lib/core/committee/find-group";
+import { PURPOSES, readRoster } from "@/lib/core/committee/roster";
+import { ConfigError } from "@/lib/core/config/config-error";
+import type { Variables } from "@/lib/core/config/environment";
+import { createLog } from "@/lib/core/log";
+import { type Journal, openJournal } from "./journal";
+import { COMMITTEE_PARTS, type Governance, PLAIN_PARTS, ROUTER_STEP } from "./parts";
+import { type DeployFlags, type Order, readOrder } from "./read-order";
+import { resume } from "./send-step";
+import { report, type Site } from "./site";
+import { findWellKnown, requireCancun, requireSoundContracts } from "./survey";
+import { type OwnerCall, wireRouter } from "./wire-router";
+import { writeContracts } from "./write-contracts";
+
+/** Puts the contracts that the named networks lack on them, and prints each one's `contracts`. */
+export async function deploy(source: Variables, names: string[], flags: DeployFlags): Promise<void> {
+  const order = readOrder(source, names, flags);
+  const folder = `${order.configFile}.deploy`;
+  const release = lockFolder(folder);
+  const journal = openJournal(join(folder, "journal.json"));
+  const [account, log] = [privateKeyToAccount(order.key), createLog("silent")];
+  const sites = order.chosen.map((network) => ({
+    ...connectNodes(network, log),
+    network,
+    account,
+    journal,
+    relayer: order.relayer,
+    contracts: { ...network.contracts },
+  }));
+  try {
+    // Every network is checked before any is paid for.
+    for (const site of sites) {
+      const wrongChain = (await site.check()).find((fault) => fault instanceof WrongChainError);
+      if (wrongChain) throw wrongChain;
+      await requireCancun(site);
+      await requireSoundContracts(site);
+    }
+    const ownerCalls = await build(order, sites, journal);
+    const contracts = Object.fromEntries(
+      sites.map(({ network, contracts: { multicall3: _given, ...rest } }) => [network.name, rest]),
+    );
+    process.stdout.write(`${JSON.stringify({ contracts, ownerCalls }, null, 2)}\n`);
+    if (flags.write) writeContracts(order.configFile, join(folder, "before.json"), contracts);
+  } catch (error) {
+    throw error instanceof RpcError
+      ? new ConfigError(`A node answers "${error.message}". Run this again to go on.`)
+      : error;
+  } finally {
+    await Promise.all(sites.map(({ close }) => close()));
+    release();
+  }
+}
+
+async function build(order: Order, sites: Site[], journal: Journal): Promise<OwnerCall[]> {
+  const governed = sites.filter(({ network }) =>
+    order.partsOf(network).some((part) => part in COMMITTEE_PARTS),
+  );
+  const owners = new Map(governed.map((site) => [site, settleOwner(site, order.owner)]));
+  const keys = order.rosterFile && governed.length > 0 && (await fetchKeys(order.rosterFile));
+
+  for (const site of sites) {
+    const [parts, owner] = [order.partsOf(site.network), owners.get(site)];
+    report(site, `${parts.join(", ")}, from ${site.account.address}`);
+    await resume(site);
+    await findWellKnown(site);
+    for (const [name, add] of Object.entries(PLAIN_PARTS)) if (parts.includes(name)) await add(site);
+    for (const [name, add] of Object.entries(COMMITTEE_PARTS))
+      if (keys && owner && parts.includes(name)) await add(site, { owner, keys });
+    await requireSoundContracts(site);
+  }
+
+  // A swap to a chain with no router could be neither filled nor refunded.
+  const targets = order.networks.filter(
+    ({ chainId, contracts }) =>
+      contracts.router ||
+      journal
+        .pageOf(chainId)
+        .transactions.some(({ step, outcome }) => step === ROUTER_STEP && outcome === "done"),
+  );
+  const ownerCalls: OwnerCall[] = [];
+  for (const [site, owner] of owners) {
+    if (!order.partsOf(site.network).includes("swaps")) continue;
+    const left = await wireRouter(site, targets, owner);
+    if (left.length > 0)
+      report(site, `the router's admin has ${left.length} calls to send, listed in ownerCalls`);
+    ownerCalls.push(...left);
+  }
+  return ownerCalls;
+}
+
+/** The first run's owner holds for all later ones, so that a resumed hand-over cannot leave two. */
+function settleOwner({ journal, network }: Site, given: Address | undefined): Address {
+  const page = journal.pageOf(network.chainId);
+  page.owner ??= given;
+  if (!page.owner)
+    throw new ConfigError(
+      "Give --owner: the wallet that will administer the router and may upgrade the senders.",
+    );
+  if (given && given !== page.owner)
+    throw new ConfigError(
+      `${journal.path} has ${page.owner} as the owner on ${network.name}. Leave out --owner.`,
+    );
+  return page.owner;
+}
+
+async function fetchKeys(rosterFile: string): Promise<Governance["keys"]> {
+  const roster = readRoster(rosterFile);
+  const keys = PURPOSES.map(async (purpose) => {
+    const certificate = await fetchCertificate(roster, purpose);
+    if (!certificate)
+      throw new ConfigError(
+        `No member of ${rosterFile} answers with the ${purpose} key. Start them all, or use --only permits.`,
+      );
+    return [purpose, certificate.group.commitments[0]];
+  });
+  return Object.fromEntries(await Promise.all(keys)) as Governance["keys"];
+}
+
+function lockFolder(folder: string): () => void {
+  let attempt: ReturnType<typeof tryLock>;
+  try {
+    attempt = tryLock(join(folder, "lock"));
+  } catch (error) {
+    throw new ConfigError(
+      `${folder}, which holds the journal, cannot be written (${(error as NodeJS.ErrnoException).code}).`,
+    );
+  }
+  if ("heldBy" in attempt)
+    throw new ConfigError(`Process ${attempt.heldBy} is deploying from this file already.`);
+  return attempt.release;
+}

@@ -1,0 +1,130 @@
+import { type Address, encodeFunctionData } from "viem";
+import { readArtifact } from "@/lib/cli/devnet/artifacts";
+import { goingFees } from "@/lib/core/chain/family";
+import type { Purpose } from "@/lib/core/committee/roster";
+import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
+import { VERIFICATION_FEE_BPS } from "./router-calls";
+import { create, nextNonce } from "./send-step";
+import { addressAt, entriesOf, findDone, type Site } from "./site";
+
+/** Rollups charge for a transaction's data apart from its gas, which a sender cannot measure. */
+const PREMIUM_PERCENT = 10n;
+
+/** `owner` may upgrade the senders and administer the router. */
+export type Governance = { owner: Address; keys: Record<Purpose, string> };
+
+/** Each adds its contracts to the site's, and leaves alone those that are there. */
+export const PLAIN_PARTS = {
+  async permits(site: Site): Promise<void> {
+    const { relayer, contracts } = site;
+    contracts.permitCollector ??= await create(
+      site,
+      `PermitCollector for ${relayer}`,
+      "PermitCollector",
+      relayer,
+    );
+  },
+  async agents(site: Site): Promise<void> {
+    const { contracts } = site;
+    const agents = (contracts.agentRegistry ??= await create(site, "IdentityRegistry", "IdentityRegistry"));
+    contracts.reputationRegistry ??= await create(
+      site,
+      `ReputationRegistry for ${agents}`,
+      "ReputationRegistry",
+      agents,
+    );
+  },
+};
+
+export const COMMITTEE_PARTS = {
+  async timelock(site: Site, governance: Governance): Promise<void> {
+    // The older request form is never sponsored here, as anyone could spend the relayer's gas through it.
+    site.contracts.blocklockSender ??= await createSender(
+      site,
+      governance,
+      "blocklock",
+      "BlocklockSender",
+      false,
+    );
+  },
+  async randomness(site: Site, governance: Governance): Promise<void> {
+    site.contracts.randomnessSender ??= await createSender(
+      site,
+      governance,
+      "randomness",
+      "RandomnessSender",
+    );
+  },
+  async swaps(site: Site, governance: Governance): Promise<void> {
+    const { relayer, contracts } = site;
+    const router = (contracts.router ??= await createRouter(site, governance.keys));
+    contracts.bridge ??= await create(site, `Bridge for ${router} and ${relayer}`, "Bridge", router, relayer);
+  },
+};
+
+async function createSender(
+  site: Site,
+  { owner, keys }: Governance,
+  purpose: Purpose,
+  name: string,
+  ...more: unknown[]
+): Promise<Address> {
+  const done = findDone(site, `${name} proxy`);
+  if (done) return addressAt(done);
+  const settings = {
+    publicKey: g2ToStruct(g2FromHex(keys[purpose])),
+    owner,
+    operator: site.relayer,
+    minGasPrice: (await goingFees(site)).maxFeePerGas,
+    premiumPercent: PREMIUM_PERCENT,
+  };
+  const step = `${name} for ${site.relayer}, ${owner} and ${shortKey(keys[purpose])}`;
+  return create(site, `${name} proxy`, "SenderProxy", await create(site, step, name, settings, ...more));
+}
+
+export const ROUTER_STEP = "Router proxy";
+
+/** The deployer is the first admin, so that it can wire the router before handing it over. */
+async function createRouter(site: Site, keys: Governance["keys"]): Promise<Address> {
+  const done = findDone(site, ROUTER_STEP);
+  if (done) return addressAt(done);
+  const scheme = (purpose: Purpose): Promise<Address> => {
+    const { x, y } = g2ToStruct(g2FromHex(keys[purpose]));
+    const step = `${purpose} validator for ${shortKey(keys[purpose])}`;
+    return create(site, step, "BLSBN254SignatureScheme", x, y, `${purpose}-v1`);
+  };
+  const validators = [await scheme("swap"), await scheme("upgrade")];
+
+  const router = await foreseeRouter(site);
+  const executor = await create(site, `HookExecutor for ${router}`, "HookExecutor", router);
+  const book = await create(site, `SwapBook for ${router}`, "SwapBook", executor);
+  const code = await create(site, `Router for ${router}`, "Router", book);
+  if (addressAt({ from: site.account.address, nonce: await nextNonce(site) }) !== router)
+    return createRouter(site, keys);
+  const initialize = encodeFunctionData({
+    abi: readArtifact("Router").abi,
+    functionName: "initialize",
+    args: [site.account.address, ...validators, VERIFICATION_FEE_BPS],
+  });
+  return create(site, ROUTER_STEP, "RouterProxy", code, initialize);
+}
+
+/**
+ * The hook executor names the proxy, which comes three nonces after it. An earlier run's executor serves only if
+ * nothing but its own steps has taken a nonce since.
+ */
+async function foreseeRouter(site: Site): Promise<Address> {
+  const [from, next] = [site.account.address, await nextNonce(site)];
+  for (const made of [3, 2, 1]) {
+    const router = addressAt({ from, nonce: next + 3 - made });
+    const steps = entriesOf(site).filter(
+      ({ step, outcome }) => step.endsWith(` for ${router}`) && outcome === "done",
+    );
+    if (steps.length === made) return router;
+  }
+  return addressAt({ from, nonce: next + 3 });
+}
+
+function shortKey(key: string): string {
+  return `key ${key.slice(0, 18)}`;
+}

@@ -1,0 +1,73 @@
+import { type Address, getAddress, type Hex, isAddress, zeroAddress } from "viem";
+import { privateKeyToAddress } from "viem/accounts";
+import { type NetworkConfig, repeatedNetwork } from "@/lib/core/config/config";
+import { ConfigError } from "@/lib/core/config/config-error";
+import { refuseDevelopmentKeys } from "@/lib/core/config/development-keys";
+import { readEnvironment, type Variables } from "@/lib/core/config/environment";
+import { readConfigFile, readKeys } from "@/lib/core/config/production";
+import { COMMITTEE_PARTS, PLAIN_PARTS } from "./parts";
+
+export type DeployFlags = { owner?: string; only?: string; write?: boolean };
+
+/** What the command was asked to do, checked as far as can be without a node. */
+export type Order = {
+  configFile: string;
+  /** All of the file's. */
+  networks: NetworkConfig[];
+  chosen: NetworkConfig[];
+  rosterFile: string | null;
+  key: Hex;
+  relayer: Address;
+  owner: Address | undefined;
+  partsOf: (network: NetworkConfig) => string[];
+};
+
+export function readOrder(source: Variables, names: string[], flags: DeployFlags): Order {
+  const { configFile, dataDir } = readEnvironment(source);
+  if (!configFile)
+    throw new ConfigError("Set METERLOCK_CONFIG. The local chains have their contracts already.");
+  const { networks, rosterFile } = readConfigFile(configFile);
+  const repeated = repeatedNetwork(networks);
+  if (repeated) throw new ConfigError(repeated);
+  const chosen = networks.filter(({ name }) => names.includes(name));
+  if (chosen.length === 0 || chosen.length < new Set(names).size)
+    throw new ConfigError(
+      `Name one or more networks of ${configFile}: ${networks.map(({ name }) => name).join(", ")}.`,
+    );
+
+  const relayerKeys = readKeys(source, "METERLOCK_RELAYER_KEY");
+  const [key] = readKeys(source, "METERLOCK_DEPLOYER_KEY");
+  refuseDevelopmentKeys(dataDir, { METERLOCK_RELAYER_KEY: relayerKeys, METERLOCK_DEPLOYER_KEY: [key] });
+  const owner = flags.owner === undefined ? undefined : readOwner(flags.owner, relayerKeys);
+
+  const only = flags.only?.split(",");
+  const known = Object.keys({ ...PLAIN_PARTS, ...COMMITTEE_PARTS });
+  if (only?.some((part) => !known.includes(part)))
+    throw new ConfigError(`--only takes any of: ${known.join(",")}.`);
+  const lacksCommittee = ({ family }: NetworkConfig): string | false =>
+    rosterFile ? family === "arbitrum" && "the committee does not serve Arbitrum" : "there is no rosterFile";
+  for (const network of chosen) {
+    const [part, why] = [only?.find((name) => name in COMMITTEE_PARTS), lacksCommittee(network)];
+    if (part && why) throw new ConfigError(`${network.name} cannot have ${part}: ${why}.`);
+  }
+  return {
+    configFile,
+    networks,
+    chosen,
+    rosterFile,
+    key,
+    relayer: privateKeyToAddress(relayerKeys[0]),
+    owner,
+    partsOf: (network) =>
+      only ?? ["permits", ...(lacksCommittee(network) ? [] : Object.keys(COMMITTEE_PARTS))],
+  };
+}
+
+function readOwner(text: string, relayerKeys: Hex[]): Address {
+  if (!isAddress(text) || text === zeroAddress)
+    throw new ConfigError("--owner takes an address with a right checksum.");
+  const owner = getAddress(text);
+  if (relayerKeys.some((key) => privateKeyToAddress(key) === owner))
+    throw new ConfigError("--owner is a relayer account, from which nothing else may send.");
+  return owner;
+}
