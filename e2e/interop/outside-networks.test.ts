@@ -1,9 +1,12 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { load } from "js-yaml";
 import { parseEther, parseGwei, parseTransaction, toFunctionSelector, toHex } from "viem";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { meterlock } from "../harness/command";
+import { migrate } from "@/lib/core/db/migrate";
+import { root } from "../harness/build";
+import { meterlock, startCommand } from "../harness/command";
 import { listApi } from "../harness/listing";
 import { closeOrigins } from "../harness/origin";
 import { signPayment } from "../harness/payer";
@@ -18,7 +21,10 @@ const refuse = (response, message) => response.end(JSON.stringify({ error: { cod
 
 let site;
 
-beforeAll(async () => void (site = await startProduction()));
+beforeAll(async () => {
+  site = await startProduction();
+  await migrate(site.env.DATABASE_URL);
+});
 afterEach(() => site.nodes.forEach((node) => (node.fault = undefined)));
 afterAll(async () => {
   await site?.stop();
@@ -146,9 +152,10 @@ describe("the doctor", () => {
     });
   });
 
-  test("notices a node that is behind", async () => {
+  test("notices a node that is behind, and blocks too slow for the settle wait", async () => {
     site.nodes[1].fault = faulty("eth_blockNumber", (response) => answer(response, "0x2"));
     expect(await complaints({ blockTimeMs: 12_000 })).toEqual({
+      "Settle wait": like(/^warning: .*can take 48 s/),
       "fallback node 1": like(/^warning: It is \d+ blocks behind/),
     });
   });
@@ -212,6 +219,55 @@ test("a start is refused for a network that is listed twice", async () => {
     1,
     expect.stringContaining("an earlier network"),
   ]);
+});
+
+test("the compose file's commands, variables and secrets run the image's entry point, outside Docker", async () => {
+  const { services, secrets } = load(readFileSync(join(root, "compose.yaml"), "utf8"));
+  const dockerfile = readFileSync(join(root, "Dockerfile"), "utf8");
+  const [entryPoint, healthCheck] = [/^ENTRYPOINT (.*)/m, /^ +CMD (.*)/m].map((line) =>
+    JSON.parse(line.exec(dockerfile)[1]),
+  );
+  const folder = site.services.dataDir;
+  const contents = {
+    "networks.json": JSON.stringify({ networks: [{ preset: "base-sepolia", rpcUrl: site.nodes[0].url }] }),
+    "database-url": site.env.DATABASE_URL,
+    "master.key": site.env.METERLOCK_MASTER_KEY,
+    "relayer.key": site.env.METERLOCK_RELAYER_KEY,
+  };
+  const given = { METERLOCK_ORIGIN: "https://pay.example.com", METERLOCK_ADMINS: site.admin.address };
+
+  function run(name, [program, ...args], port) {
+    for (const secret of services[name].secrets)
+      writeFileSync(join(folder, secret), secrets[secret] && `${contents[secret]}\n`);
+    const env = Object.entries(services[name].environment).map(([variable, value]) => [
+      variable,
+      value
+        .replace("/run/secrets", folder)
+        .replace(/^\$\{(\w+):(?:-(.*)|\?.*)\}$/, (_, key, fallback) => given[key] ?? fallback),
+    ]);
+    const command = startCommand(program, args, {
+      ...Object.fromEntries(env),
+      PORT: String(port),
+      METERLOCK_HOST: "127.0.0.1",
+    });
+    onTestFinished(() => command.signal("SIGKILL"));
+    return command;
+  }
+  const startRole = (name, port, ...more) =>
+    run(name, [...entryPoint, ...services[name].command, ...more], port);
+
+  const { port } = site.services.config;
+  expect(await run("worker", healthCheck, port).exited).toBe(1);
+  expect(await startRole("migrate", port).exited).toBe(0);
+  for (const [name, at, ...more] of [
+    ["worker", port + 30],
+    ["serve-1", port, "--no-pages"],
+  ]) {
+    await startRole(name, at, ...more).waitUntil(
+      async () => (await fetch(`http://127.0.0.1:${at}/health`)).ok,
+    );
+    expect(await run(name, healthCheck, at).exited).toBe(0);
+  }
 });
 
 test("the audit passes", async () => {
