@@ -44,7 +44,8 @@ export async function createSandbox(variables: Record<string, string> = {}): Pro
 /** The variables for a child, without any that would point it at the developer's own database, chains or cloud. */
 export function childEnvironment(env: Record<string, string>): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(METERLOCK_(?!CACHE$|POSTGRES_BIN$)|AWS_|AZURE_|DATABASE_URL(_FILE)?$|NODE_ENV$)/.test(name),
+    ([name]) =>
+      !/^(METERLOCK_(?!CACHE$|POSTGRES_BIN$)|AWS_|AZURE_|DATABASE_URL(_FILE)?$|NODE_ENV$)/.test(name),
   );
   return { ...Object.fromEntries(inherited), ...env } as NodeJS.ProcessEnv;
 }
