@@ -1,11 +1,7 @@
 import type { NextConfig } from "next";
 
+// The Content-Security-Policy changes with each request, and is in lib/core/http/page-policy.ts.
 const PAGE_HEADERS = [
-  // A framed dashboard could be clickjacked into moving money.
-  {
-    key: "Content-Security-Policy",
-    value: "frame-ancestors 'none'; base-uri 'none'; object-src 'none'; form-action 'self'",
-  },
   { key: "X-Frame-Options", value: "DENY" },
   { key: "X-Content-Type-Options", value: "nosniff" },
   { key: "Referrer-Policy", value: "same-origin" },

@@ -6,14 +6,17 @@ import { checkPage } from "./check-page";
 import { button, codeLine, test } from "./fixtures";
 import { fundedKey } from "./seed";
 import { approvedAgent, payAsAgent } from "./seed-agents";
+import { watchPolicy } from "./watch-policy";
 
 const NAME = `<script>${"Averylongnamewithnowheretobreak".repeat(2)}`;
 
 let admin: Page;
 
 /** The demo wallet, in a browser of its own beside the ordinary account's `page`. */
-async function signInAsAdmin(browser: Browser, baseURL?: string): Promise<Page> {
-  const page = await (await browser.newContext({ baseURL })).newPage();
+async function signInAsAdmin(browser: Browser, violations: string[], baseURL?: string): Promise<Page> {
+  const context = await browser.newContext({ baseURL });
+  await watchPolicy(context, violations);
+  const page = await context.newPage();
   await page.goto("/dashboard/limits");
   await page.getByRole("button", { name: "Demo wallet" }).click();
   await page.getByRole("navigation").getByRole("link", { name: "Admin" }).click();
@@ -25,8 +28,8 @@ function openTab(name: string): Promise<void> {
   return admin.getByRole("tab", { name }).click();
 }
 
-test.beforeEach(async ({ browser, baseURL }) => {
-  admin = await signInAsAdmin(browser, baseURL);
+test.beforeEach(async ({ browser, violations, baseURL }) => {
+  admin = await signInAsAdmin(browser, violations, baseURL);
 });
 
 // The instance is shared, so a failed test must not leave it stopped.

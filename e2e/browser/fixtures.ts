@@ -1,6 +1,7 @@
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
 import { createPublicClient, erc20Abi, http, type Address, type PublicClient } from "viem";
 import type { NetworkView } from "@/lib/features/instance/views";
+import { watchPolicy } from "./watch-policy";
 import { TestWallet } from "./wallet";
 
 type Chain = {
@@ -14,6 +15,8 @@ type Chain = {
 export type Api = <Answer>(method: string, path: string, data?: object) => Promise<Answer>;
 
 type Fixtures = {
+  /** What the Content-Security-Policy has refused, in any tab. A test fails unless this is empty at its end. */
+  violations: string[];
   /** The first local chain, read directly. */
   chain: Chain;
   /** A wallet in the browser, with an account that Meterlock has never seen. */
@@ -24,6 +27,15 @@ type Fixtures = {
 
 export const test = base.extend<Fixtures>({
   baseURL: process.env.BROWSER_TEST_URL,
+
+  violations: [
+    async ({ context }, provide) => {
+      const violations = await watchPolicy(context);
+      await provide(violations);
+      expect(violations).toEqual([]);
+    },
+    { auto: true },
+  ],
 
   /** Every test also checks that no script throws and that the page calls no other host. */
   page: async ({ page }, provide) => {

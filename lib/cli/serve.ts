@@ -6,6 +6,7 @@ import { projectRoot } from "@/lib/core/config/project-root";
 import { type Core, checkChains, createCore, startChains } from "@/lib/core/core";
 import { migrate } from "@/lib/core/db/migrate";
 import type { Feature } from "@/lib/core/feature";
+import { withPagePolicy } from "@/lib/core/http/page-policy";
 import { createHttpServer } from "@/lib/core/http/server";
 import { type JobRunner, runJobs } from "@/lib/core/jobs";
 import { refuseOlderDatabase } from "@/lib/core/relayer/unrecorded-nonces";
@@ -69,13 +70,13 @@ async function startWork(core: Core, features: Feature[]): Promise<JobRunner> {
   );
 }
 
-async function loadPages({ port }: Config): Promise<RequestListener> {
+async function loadPages({ port, networks }: Config): Promise<RequestListener> {
   Object.assign(process.env, { NODE_ENV: "production", NEXT_TELEMETRY_DISABLED: "1" });
   const { default: next } = await import("next");
   const app = next({ dev: false, dir: projectRoot, hostname: "localhost", port });
   await app.prepare();
   const handle = app.getRequestHandler();
-  return (req, res) => void handle(req, res).catch(() => res.destroy());
+  return withPagePolicy(networks, (req, res) => void handle(req, res).catch(() => res.destroy()));
 }
 
 async function listen(
