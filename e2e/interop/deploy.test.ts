@@ -229,9 +229,14 @@ test("it refuses a chain that is older than Cancun", async () => {
 
 test("killed before and after a broadcast, and with one that is stuck, it sends each step once", async () => {
   await giveGas(base, deployer.address);
+  // A wrong owner can be corrected until a transaction names it.
+  await deployUntil(nodes[0], broadcastOf(0), { passes: true }, [NAMES[0], "--owner", newAddress()]);
   await deployUntil(nodes[0], broadcastOf(1), { passes: false }, FIRST);
   await deployUntil(nodes[0], broadcastOf(8), { passes: true }, [NAMES[0]]);
   await deployUntil(nodes[0], broadcastOf(CREATIONS + 3), { passes: true }, FIRST);
+  await expect(attempt({ variables: { METERLOCK_DEPLOYER_KEY: generatePrivateKey() } })).rejects.toThrow(
+    `${deployer.address} made the router on base-sepolia and has not handed it over`,
+  );
   await expect(attempt({ owner: newAddress() })).rejects.toThrow(`has ${owner.address} as the owner`);
 
   let stuck;
@@ -258,6 +263,17 @@ test("killed before and after a broadcast, and with one that is stuck, it sends 
   expect(await read(base, "Router", router, "getAllowedDstChainId", 43113)).toBe(false);
   expect(networks()[0].contracts.router).toBeUndefined();
 });
+
+test.each(["swap validator", "RandomnessSender"])(
+  "it does not hand out a contract whose %s has another committee's key",
+  async (name) => {
+    const journal = `${env.METERLOCK_CONFIG}.deploy/journal.json`;
+    const kept = readFileSync(journal, "utf8");
+    onTestFinished(() => writeFileSync(journal, kept));
+    writeFileSync(journal, kept.replace(new RegExp(`("${name} for [^"]*key )\\w+`), "$10xother"));
+    await expect(attempt({})).rejects.toThrow(new RegExp(`was made with "${name} for .*key 0xother"`));
+  },
+);
 
 test("without its journal it does not deploy again, and two runs do not overlap", async () => {
   const journal = `${env.METERLOCK_CONFIG}.deploy/journal.json`;

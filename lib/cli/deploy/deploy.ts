@@ -94,17 +94,18 @@ async function build(order: Order, sites: Site[], journal: Journal): Promise<Own
   return ownerCalls;
 }
 
-/** The first run's owner holds for all later ones, so that a resumed hand-over cannot leave two. */
+/** Once a transaction names an owner it holds for all later runs, so that a resumed hand-over cannot leave two. */
 function settleOwner({ journal, network }: Site, given: Address | undefined): Address {
   const page = journal.pageOf(network.chainId);
-  page.owner ??= given;
+  const named = page.transactions.find(({ step }) => page.owner && step.includes(page.owner));
+  if (!named) page.owner = given ?? page.owner;
   if (!page.owner)
     throw new ConfigError(
       "Give --owner: the wallet that will administer the router and may upgrade the senders.",
     );
   if (given && given !== page.owner)
     throw new ConfigError(
-      `${journal.path} has ${page.owner} as the owner on ${network.name}. Leave out --owner.`,
+      `${journal.path} has ${page.owner} as the owner on ${network.name}, in "${named?.step}". If that is right, leave out --owner. If not, start again with a copy of the config file and a new deployer key.`,
     );
   return page.owner;
 }

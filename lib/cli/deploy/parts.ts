@@ -2,6 +2,7 @@ import { type Address, encodeFunctionData } from "viem";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { goingFees } from "@/lib/core/chain/family";
 import type { Purpose } from "@/lib/core/committee/roster";
+import { ConfigError } from "@/lib/core/config/config-error";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
 import { VERIFICATION_FEE_BPS } from "./router-calls";
 import { create, nextNonce } from "./send-step";
@@ -69,8 +70,12 @@ async function createSender(
   name: string,
   ...more: unknown[]
 ): Promise<Address> {
+  const step = `${name} for ${site.relayer}, ${owner} and ${shortKey(keys[purpose])}`;
   const done = findDone(site, `${name} proxy`);
-  if (done) return addressAt(done);
+  if (done) {
+    requireMadeWith(site, name, `${name} for `, step);
+    return addressAt(done);
+  }
   const settings = {
     publicKey: g2ToStruct(g2FromHex(keys[purpose])),
     owner,
@@ -78,7 +83,6 @@ async function createSender(
     minGasPrice: (await goingFees(site)).maxFeePerGas,
     premiumPercent: PREMIUM_PERCENT,
   };
-  const step = `${name} for ${site.relayer}, ${owner} and ${shortKey(keys[purpose])}`;
   return create(site, `${name} proxy`, "SenderProxy", await create(site, step, name, settings, ...more));
 }
 
@@ -86,12 +90,16 @@ export const ROUTER_STEP = "Router proxy";
 
 /** The deployer is the first admin, so that it can wire the router before handing it over. */
 async function createRouter(site: Site, keys: Governance["keys"]): Promise<Address> {
+  const stepOf = (purpose: Purpose): string => `${purpose} validator for ${shortKey(keys[purpose])}`;
   const done = findDone(site, ROUTER_STEP);
-  if (done) return addressAt(done);
+  if (done) {
+    for (const purpose of ["swap", "upgrade"] as const)
+      requireMadeWith(site, "Router", `${purpose} validator for `, stepOf(purpose));
+    return addressAt(done);
+  }
   const scheme = (purpose: Purpose): Promise<Address> => {
     const { x, y } = g2ToStruct(g2FromHex(keys[purpose]));
-    const step = `${purpose} validator for ${shortKey(keys[purpose])}`;
-    return create(site, step, "BLSBN254SignatureScheme", x, y, `${purpose}-v1`);
+    return create(site, stepOf(purpose), "BLSBN254SignatureScheme", x, y, `${purpose}-v1`);
   };
   const validators = [await scheme("swap"), await scheme("upgrade")];
 
@@ -123,6 +131,15 @@ async function foreseeRouter(site: Site): Promise<Address> {
     if (steps.length === made) return router;
   }
   return addressAt({ from, nonce: next + 3 });
+}
+
+/** A proxy takes up the last step of its kind, so any other would hand out a contract that obeys other keys. */
+function requireMadeWith(site: Site, contract: string, kind: string, wanted: string): void {
+  const made = entriesOf(site).findLast(({ step, outcome }) => step.startsWith(kind) && outcome === "done");
+  if (made?.step === wanted) return;
+  throw new ConfigError(
+    `The ${contract} on ${site.network.name} was made with "${made?.step}", and these settings need "${wanted}". For new contracts, use a copy of the config file and a new deployer key.`,
+  );
 }
 
 function shortKey(key: string): string {

@@ -1,6 +1,7 @@
 import { type Address, encodeFunctionData, type Hex, keccak256, stringToHex, zeroHash } from "viem";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import type { NetworkConfig } from "@/lib/core/config/config";
+import { ConfigError } from "@/lib/core/config/config-error";
 import { ROUTER_STEP } from "./parts";
 import { type RouterCall, routerSettings } from "./router-calls";
 import { sendStep } from "./send-step";
@@ -29,7 +30,15 @@ export async function wireRouter(site: Site, targets: NetworkConfig[], owner: Ad
     sendStep(site, stepOf(call), { to, data: encode(call) });
   const isTrue = async (view: RouterCall): Promise<boolean> =>
     BigInt(await rpc({ method: "eth_call", params: [{ to, data: encode(view) }, "latest"] })) === 1n;
-  const holds = (role: Hex): Promise<boolean> => isTrue({ functionName: "hasRole", args: [role, deployer] });
+  const holds = (role: Hex, account = deployer): Promise<boolean> =>
+    isTrue({ functionName: "hasRole", args: [role, account] });
+
+  const maker = findDone(site, ROUTER_STEP)?.from ?? deployer;
+  if (maker !== deployer && maker !== owner && (await holds(ROLE_GRANTER, maker))) {
+    throw new ConfigError(
+      `${maker} made the router on ${network.name} and has not handed it over. Run this again with that key.`,
+    );
+  }
 
   const left: OwnerCall[] = [];
   const isAdmin = await holds(ADMIN_ROLE);
