@@ -75,6 +75,18 @@ describe("roles", () => {
 });
 
 describe("a failing node", () => {
+  test("that is down with its fallback as the only worker starts is used once it is back", async () => {
+    const [api, payer] = [await list(), await site.chain.newPayer()];
+    await Promise.all(workers.map((worker) => worker.signal("SIGKILL")));
+    let refused = 0;
+    for (const node of site.nodes)
+      node.fault = ({ method }, response) =>
+        method === "eth_getTransactionCount" && refused++ < 4 && response.writeHead(503).end();
+    workers = [await site.run("worker")];
+    expect([(await buy(api, payer)).status, refused > 4]).toEqual([200, true]);
+    workers.push(await site.run("worker"));
+  });
+
   test.each([
     ["answers 429", (_request, response) => response.writeHead(429).end()],
     [

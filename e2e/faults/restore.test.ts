@@ -126,6 +126,19 @@ describe.skipIf(!canDump)("a database restored with pg_restore, from before the 
     });
   });
 
+  test("is refused later, with no block read, by a worker that started while its nodes were down", async () => {
+    const cursor = async () =>
+      (await postgres("psql", "-XAtc", "select max(number) from watcher_blocks", restored.DATABASE_URL))
+        .stdout;
+    const before = await cursor();
+    for (const node of site.nodes) node.fault = (_request, response) => response.writeHead(503).end();
+    const worker = meterlock(["worker"], restored);
+    await worker.waitUntil(() => worker.output().includes("listening"));
+    for (const node of site.nodes) node.fault = undefined;
+    await expect.poll(worker.output).toMatch(/^0x\w+ has used nonces/m);
+    expect([await worker.exited, await cursor()]).toEqual([1, before]);
+  });
+
   test("is reconciled by a command that counts a payment collected meanwhile, and survives a kill -9", async () => {
     const first = meterlock(["reconcile"], restored);
     const lines = (output, kind) => output.split("\n").filter((line) => line.startsWith(kind));

@@ -3,7 +3,7 @@ import type { RequestListener, Server } from "node:http";
 import type { Config } from "@/lib/core/config/config";
 import { ConfigError } from "@/lib/core/config/config-error";
 import { projectRoot } from "@/lib/core/config/project-root";
-import { type Core, checkChains, createCore, startChains } from "@/lib/core/core";
+import { type Core, checkChains, createCore, type EvmNetwork, startChains } from "@/lib/core/core";
 import { migrate } from "@/lib/core/db/migrate";
 import type { Feature } from "@/lib/core/feature";
 import { withPagePolicy } from "@/lib/core/http/page-policy";
@@ -13,6 +13,7 @@ import { refuseOlderDatabase } from "@/lib/core/relayer/unrecorded-nonces";
 import { createMetricsServer } from "@/lib/core/telemetry/metrics-server";
 import { startTracing } from "@/lib/core/telemetry/tracing";
 import { takeUpKeys } from "@/lib/core/vault/take-up-keys";
+import { checkLate } from "./check-late";
 import { featuresFor } from "./features";
 import { SEALED_COLUMNS } from "./master-key/sealed-columns";
 
@@ -30,10 +31,23 @@ export async function serve(config: Config, role: Role): Promise<void> {
   process.on("unhandledRejection", (err) => core.log.error({ err }, "unhandled rejection"));
   const keysInUse = await takeUpKeys(core, SEALED_COLUMNS);
   await checkChains(core);
-  if (!config.local) await refuseOlderDatabase(core);
+  const checked = await Promise.all(
+    core.evm.map((network) => config.local || refuseOlderDatabase(core, network)),
+  );
 
   const features = featuresFor(config);
-  const jobs = role.work ? await startWork(core, features) : undefined;
+  const jobs = role.work
+    ? await startWork(
+        core,
+        features,
+        core.evm.filter((_, i) => checked[i]),
+      )
+    : undefined;
+  const refusals = core.evm
+    .filter((_, i) => !checked[i])
+    .map((network) =>
+      checkLate(core, network, () => startChains({ ...core, evm: role.work ? [network] : [] })),
+    );
   for (const { watcher } of core.evm) await watcher.placeCursor();
   const routes = features
     .flatMap((feature) => feature.routes)
@@ -52,16 +66,17 @@ export async function serve(config: Config, role: Role): Promise<void> {
     "listening",
   );
 
-  await stopRequested;
+  const reason = await Promise.race([stopRequested, ...refusals]);
   await drain(server, config.drainMs);
   await jobs?.stop();
   metrics?.close();
   await Promise.all([core.close(), keysInUse.stop(), stopTracing()]);
+  if (reason instanceof ConfigError) throw reason;
 }
 
-async function startWork(core: Core, features: Feature[]): Promise<JobRunner> {
+async function startWork(core: Core, features: Feature[], evm: EvmNetwork[]): Promise<JobRunner> {
   for (const feature of features) feature.start?.(core);
-  await startChains(core);
+  await startChains({ ...core, evm });
   return runJobs(
     core.background.pool,
     core.log,

@@ -2,7 +2,7 @@ import { and, eq, inArray, lt, max } from "drizzle-orm";
 import { privateKeyToAccount } from "viem/accounts";
 import { ChainUnavailableError, RpcError } from "../chain/rpc";
 import { ConfigError } from "../config/config-error";
-import type { Core } from "../core";
+import type { Core, EvmNetwork } from "../core";
 import { newId } from "../db/columns";
 import { transact } from "../db/transact";
 import { minedCount, type Sender, sentBy } from "./sender";
@@ -16,20 +16,21 @@ export function gatewaySenders({ evm, config }: Core): Sender[] {
   return evm.flatMap(({ chain }) => accounts.map((account) => ({ chain, account })));
 }
 
-/** Throws if the database is older than a relayer account, as a restored one is. A node that is down is passed over. */
-export async function refuseOlderDatabase(core: Core): Promise<void> {
-  await Promise.all(
-    gatewaySenders(core).map(async (sender) => {
-      const found = await findUnrecorded(sender).catch((error: unknown) => {
-        if (!(error instanceof ChainUnavailableError || error instanceof RpcError)) throw error;
-      });
-      if (!found || found.from === null) return;
-      throw new ConfigError(
-        `${sender.account.address} has used nonces ${found.from} to ${found.to} on ${sender.chain.network.id}, which the database has no record of. ` +
-          'If it was restored from a backup, run "meterlock reconcile". If something else sent from that account, stop it and run "meterlock reconcile --nonces-only".',
-      );
-    }),
-  );
+/** Throws if the database is older than a relayer account, as a restored one is. Gives false if the network's nodes cannot say. */
+export async function refuseOlderDatabase(core: Core, network: EvmNetwork): Promise<boolean> {
+  for (const sender of gatewaySenders({ ...core, evm: [network] })) {
+    const found = await findUnrecorded(sender).catch((error: unknown) => {
+      if (error instanceof ChainUnavailableError || error instanceof RpcError) return "unknown" as const;
+      throw error;
+    });
+    if (found === "unknown") return false;
+    if (!found || found.from === null) continue;
+    throw new ConfigError(
+      `${sender.account.address} has used nonces ${found.from} to ${found.to} on ${sender.chain.network.id}, which the database has no record of. ` +
+        'If it was restored from a backup, run "meterlock reconcile". If something else sent from that account, stop it and run "meterlock reconcile --nonces-only".',
+    );
+  }
+  return true;
 }
 
 /** Records that the account's newest nonces were used without this database, so that the audit does not look for them. */
