@@ -122,6 +122,7 @@ export async function startProductionInstance({
     // Both replicas already run. This is the second one's own address.
     startReplica: async () => ({
       url: `http://localhost:${servePorts[1]}`,
+      pid: roles[1].pid,
       kill: async () => void (await roles[1].signal("SIGKILL")),
       stop: async () => void (await roles[1].signal("SIGTERM")),
     }),

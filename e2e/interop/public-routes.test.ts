@@ -128,6 +128,8 @@ test("the facilitator supports both versions on both networks", async () => {
     "1 exact base-sepolia",
     "2 exact eip155:43113",
     "2 exact eip155:84532",
+    "2 upto eip155:43113",
+    "2 upto eip155:84532",
   ]);
   expect(Object.values(signers).flat()).toContain(privateKeyToAddress(stack.instance.config.relayerKey));
 });

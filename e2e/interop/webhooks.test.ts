@@ -193,8 +193,8 @@ describe.concurrent("delivery", () => {
         { status: "pending", lastStatus: 307, lastError: expect.stringContaining("307") },
       ]),
     );
-    expect(elsewhere.requests).toEqual([]);
     await account.call("DELETE", hook.path);
+    expect(elsewhere.requests).toEqual([]);
   });
 
   test("is not set up for this instance's own chain, an unknown event or an eleventh receiver", async () => {
