@@ -241,7 +241,7 @@ describe.concurrent("a live stream of a model's", () => {
     return { shop, incoming: (await open(shop.url, { headers })).on("error", () => {}) };
   }
 
-  async function charged(shop) {
+  async function charged(expect, shop) {
     await expect.poll(() => earned(shop), { timeout: 25_000 }).not.toBe(0n);
     return earned(shop);
   }
@@ -252,7 +252,7 @@ describe.concurrent("a live stream of a model's", () => {
 
     incoming.socket.write(`CONNECT ${host} HTTP/1.1\r\nhost: ${host}\r\n\r\n`);
 
-    expect(await charged(shop)).toBe(300n);
+    expect(await charged(expect, shop)).toBe(300n);
   });
 
   test.for(["goes on", "ends it there"])(
@@ -264,7 +264,7 @@ describe.concurrent("a live stream of a model's", () => {
 
       incoming.destroy();
 
-      expect(await charged(shop)).toBe(100_000n);
+      expect(await charged(expect, shop)).toBe(100_000n);
     },
   );
 
