@@ -10,11 +10,20 @@ const abi = [
 /** What the gateway says of a payment that has bought its one answer. */
 export const SPENT_REASONS = ["duplicate_settlement", "already_answered"];
 
+/** A long run's logs are more than viem takes in one answer. */
+const PAGE_BLOCKS = 50n;
+
 export type Transfer = { from: Address; to: Address; value: bigint; nonce?: Hex };
 
 /** Every movement of the token, from the chain's own logs, with the authorization that it used. */
 export async function readTransfers({ client, usdc }: Chain): Promise<Transfer[]> {
-  const events = parseEventLogs({ abi, logs: await client.getLogs({ address: usdc, fromBlock: 0n }) });
+  const head = await client.getBlockNumber();
+  const logs = [];
+  for (let fromBlock = 0n; fromBlock <= head; fromBlock += PAGE_BLOCKS) {
+    const last = fromBlock + PAGE_BLOCKS - 1n;
+    logs.push(...(await client.getLogs({ address: usdc, fromBlock, toBlock: last < head ? last : head })));
+  }
+  const events = parseEventLogs({ abi, logs });
   return events.flatMap(({ eventName, args }, i) =>
     eventName === "Transfer" ? [{ ...args, nonce: events[i - 1]?.args.nonce }] : [],
   );
