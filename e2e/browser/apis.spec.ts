@@ -1,5 +1,6 @@
 import { expect } from "@playwright/test";
 import type { ApiView } from "@/lib/features/paywall/views";
+import { checkPage } from "./check-page";
 import { button, test } from "./fixtures";
 import { listApi } from "./seed";
 
@@ -36,6 +37,9 @@ test("settings and secret headers are saved, a name stays text, and deleting ask
   await page.goto(`/dashboard/apis/${listing.apiId}?tab=settings`);
   await page.getByLabel("Name", { exact: true }).fill(name);
   await page.getByLabel("Origin time-out").fill("30");
+  await page.getByLabel("Take payment").selectOption("Later, without waiting for a block");
+  await page.getByLabel("Most that one buyer may owe").fill("0.25");
+  await checkPage(page, "deferred settings");
   await button(page, "Save settings").click();
   await expect(page.getByRole("heading", { level: 1 })).toHaveText(name);
 
@@ -46,6 +50,8 @@ test("settings and secret headers are saved, a name stays text, and deleting ask
   await expect(button(page, "Replace headers")).toBeVisible();
   expect(await api("GET", `/v1/apis/${listing.apiId}`)).toMatchObject({
     timeoutSeconds: 30,
+    settle: "deferred",
+    maxExposureUsd: 0.25,
     headerNames: ["x-origin-token"],
   });
 
