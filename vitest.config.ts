@@ -11,6 +11,7 @@ export default defineConfig({
     // These only catch a hang. No test asserts a speed.
     testTimeout: 120_000,
     hookTimeout: 300_000,
-    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 100 } },
+    // The linter checks that every test asserts. `requireAssertions` shares one count among concurrent tests.
+    expect: { poll: { timeout: 60_000, interval: 100 } },
   },
 });

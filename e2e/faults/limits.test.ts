@@ -49,7 +49,7 @@ beforeAll(async () => {
 });
 
 /** Also fails if the server has died, since the one that replaces it has another id. */
-async function withinMemory(work) {
+async function expectWithinMemory(work) {
   let result;
   const growth = await growthMb(pid, async () => (result = await work()));
   expect(growth).toBeLessThan(GROWTH_MB);
@@ -112,7 +112,7 @@ describe("a body with no end is refused at its limit", () => {
     ["a paid route", 100, async () => [`${api.url}/paid`, await payment()]],
     ["the metered proxy", 100, () => [proxyUrl(stack.url, `${api.url}/paid`), key.headers]],
   ])("by %s", async (_, mebibytes, target) => {
-    const { status, json, sent } = await withinMemory(async () => sendEndless(...(await target())));
+    const { status, json, sent } = await expectWithinMemory(async () => sendEndless(...(await target())));
 
     expect(status, JSON.stringify(json)).toBe(413);
     expect(JSON.stringify(json)).toContain(`${mebibytes} MiB`);
@@ -121,7 +121,7 @@ describe("a body with no end is refused at its limit", () => {
   });
 
   test("also twenty at once", async () => {
-    const answers = await withinMemory(() =>
+    const answers = await expectWithinMemory(() =>
       Promise.all(many(20, () => sendEndless(`${stack.url}/v1/auth/login`))),
     );
 
@@ -134,7 +134,7 @@ test.each([
   ["with no key", 401, () => proxyUrl(stack.url, api.url)],
   ["to no route", 404, () => `${stack.url}/v1/nothing`],
 ])("a body with no end and %s is not waited for", async (_, expected, url) => {
-  const { status, sent } = await withinMemory(() => sendEndless(url()));
+  const { status, sent } = await expectWithinMemory(() => sendEndless(url()));
 
   expect(status).toBe(expected);
   expect(sent).toBeLessThan(IN_FLIGHT);
@@ -151,7 +151,7 @@ test.each([
 
 test("a caller who sends on after a refusal is cut off", async () => {
   const chunk = `10000\r\n${" ".repeat(0x10000)}\r\n`;
-  const [body, headers] = await withinMemory(() =>
+  const [body, headers] = await expectWithinMemory(() =>
     Promise.all([
       keepSending("POST /v1/auth/login HTTP/1.1\r\nhost: a\r\ntransfer-encoding: chunked\r\n\r\n", chunk, 1),
       keepSending("GET /health HTTP/1.1\r\nhost: a\r\nx-long: ", "a".repeat(0x10000), 1),
@@ -172,7 +172,7 @@ test.each([
   ],
   ["headers of nearly 64 KiB", () => send(`${api.url}/free`, { headers: { cookie: "a".repeat(63 * 1024) } })],
 ])("%s is within the limit", async (_, call) => {
-  const answer = await withinMemory(call);
+  const answer = await expectWithinMemory(call);
 
   expect(answer.status, answer.text).toBeLessThan(300);
 });
@@ -253,7 +253,7 @@ test.each([
   ],
   ["a page of 1,001 rows", () => api.owner.call("GET", "/v1/apis?limit=1001"), 400, /1000/],
 ])("%s is refused, and the limit is named", async (_, call, status, limit) => {
-  const answer = await withinMemory(call);
+  const answer = await expectWithinMemory(call);
 
   expect(answer.status, answer.text).toBe(status);
   expect(answer.json.message).toMatch(limit);
@@ -290,7 +290,7 @@ describe("the metered proxy gives up on a seller", () => {
     ["who redirects for ever", (res) => res.writeHead(302, { location: "/again" }).end(), /5 times/],
   ])("%s", async (_, script, cause) => {
     const seller = await startOrigin(script);
-    const answer = await withinMemory(() => key.call(seller.url));
+    const answer = await expectWithinMemory(() => key.call(seller.url));
 
     expect(answer.status, answer.text).toBe(502);
     expect(answer.json.message).toMatch(cause);
@@ -316,7 +316,7 @@ test.each([
   ],
 ])("an answer of 256 MiB through %s waits for a reader who stalls", async (_, ask) => {
   let stall;
-  await withinMemory(async () => readLarge(await ask(), LARGE, () => (stall ??= sleep(2000))));
+  await expectWithinMemory(async () => readLarge(await ask(), LARGE, () => (stall ??= sleep(2000))));
 });
 
 test("callers who drip their headers or their JSON are cut off", async () => {

@@ -15,15 +15,15 @@ const stack = useStack();
 const MIB = 1024 * 1024;
 const digest = (bytes) => createHash("sha256").update(bytes).digest("hex");
 
-// Two ways to buy what `script` answers. `recorded` holds once Meterlock's records show the cent.
+// Two ways to buy what `script` answers. `expectRecorded` holds once Meterlock's records show the cent.
 const ways = [
   {
     name: "the paywall",
     async prepare(script) {
       const [api, payer] = await Promise.all([stack.listApi(script), stack.base.newPayer()]);
       const { headers } = await signPayment(payer, api.terms);
-      const recorded = async () => expect(await api.payments()).toMatchObject([{ status: "settled" }]);
-      return { url: `${api.url}/paid`, headers, origin: api.origin, payTo: api.payTo, recorded };
+      const expectRecorded = async () => expect(await api.payments()).toMatchObject([{ status: "settled" }]);
+      return { url: `${api.url}/paid`, headers, origin: api.origin, payTo: api.payTo, expectRecorded };
     },
   },
   {
@@ -34,7 +34,7 @@ const ways = [
         startSeller({ chains: [stack.base], paid }),
         stack.fundedKey(),
       ]);
-      const recorded = async () =>
+      const expectRecorded = async () =>
         expect(await key.usage()).toMatchObject({
           spentUsd: 0.01,
           logs: [{ payment: "spent", status: 200 }],
@@ -44,7 +44,7 @@ const ways = [
         headers: key.headers,
         origin: seller,
         payTo: seller.payTo,
-        recorded,
+        expectRecorded,
       };
     },
   },
@@ -69,7 +69,7 @@ describe.concurrent.each(ways)("through $name", ({ prepare }) => {
 
   test("a caller that hangs up in mid-stream is recorded as having paid, and the origin is let go", async () => {
     const closed = gate();
-    const { url, headers, recorded } = await prepare((response) =>
+    const { url, headers, expectRecorded } = await prepare((response) =>
       response.on("close", closed.open).write("data: one\n\n"),
     );
 
@@ -78,7 +78,7 @@ describe.concurrent.each(ways)("through $name", ({ prepare }) => {
     stream.destroy();
 
     await closed.opened;
-    await eventually(recorded);
+    await eventually(() => expectRecorded());
   });
 
   test("an answer cut short by the origin does not look complete", async () => {

@@ -67,7 +67,8 @@ function sample(page, words, does, run) {
   const found = blocks.filter((block) => block.page === page && block.code.includes(words));
   if (found.length === 1) tested.add(found[0]);
   test(`${page}: ${does}`, async () => {
-    if (found.length !== 1) throw new Error(`${found.length} blocks of ${page} hold "${words}".`);
+    expect(found, `The blocks of ${page} that hold "${words}"`).toHaveLength(1);
+
     await run(found[0].code);
   });
 }

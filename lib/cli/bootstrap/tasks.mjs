@@ -97,6 +97,16 @@ async function conformance(args) {
 /** @returns {Promise<void>} */
 async function lint() {
   await step("oxlint", () => run(packageCommand("oxlint"), ["--deny-warnings"]));
+  await step("oxlint, for tests that assert nothing", () =>
+    run(packageCommand("oxlint"), [
+      "--config",
+      "lib/cli/lint/tests.oxlintrc.json",
+      "lib",
+      "components",
+      "e2e/interop",
+      "e2e/faults",
+    ]),
+  );
   await step("prettier", () => run(packageCommand("prettier"), ["--check", "--log-level", "warn", "."]));
   await step("solhint", () =>
     run(packageCommand("solhint"), [
