@@ -58,6 +58,27 @@ describe("roles", () => {
     expect(await sentBy(site.relayers[1 - empty])).toBeGreaterThan(before[1 - empty]);
   });
 
+  test("a payment that is released while its retry tries to claim it is not called used", async () => {
+    const first = gate();
+    const api = await list((response) => first.opened.then(() => response.end(GOODS)));
+    const { headers } = await signPayment(await site.chain.newPayer(), api.terms);
+    const present = () => send(`${api.url}/paid`, { headers });
+    const underWay = present();
+    await expect.poll(() => api.origin.requests).toHaveLength(1);
+    // Does what a worker does to a dead server's claim, just as the retry's insert has met it.
+    await site.sql(`create function release_claims() returns trigger language plpgsql as $$ begin
+      perform ledger_move(jsonb_agg(jsonb_build_object('id', hold_id, 'state', 'released'))) from payments where status = 'claimed';
+      update payments set status = 'released', reason = 'interrupted', lease = null where status = 'claimed';
+      return null; end $$;
+      create trigger release_claims after insert on payments execute function release_claims()`);
+    const retried = await present();
+    await site.sql("drop function release_claims cascade");
+    first.open();
+    await underWay;
+    expect(retried).toMatchObject(refusal(409, "payment_in_use"));
+    expect([(await present()).text, await api.earned()]).toEqual([GOODS, 10_000n]);
+  });
+
   test("a server that is told to stop finishes the paid call that it has", async () => {
     const origin = gate();
     const [api, payer, server] = [

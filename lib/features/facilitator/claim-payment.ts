@@ -11,8 +11,8 @@ import { type Rail, SEQUENCE_COUNTER, type Verified } from "@/lib/core/rails/rai
 import { inSpan } from "@/lib/core/telemetry/tracing";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { verifyAndBind } from "./bind-payment";
-import { findPayment, isOwed, type Purchase } from "./find-payment";
-import { payments } from "./tables";
+import { findPayment, isOwed, isTaken, type Purchase } from "./find-payment";
+import { type PaymentRow, payments } from "./tables";
 
 /** One request's exclusive right to a payment. */
 export type Claim = {
@@ -190,8 +190,20 @@ async function resume(
   }
   if (same && row?.status === "claimed") throw new PaymentInUseError();
   if (refusal && !(same && row?.deliveredAt)) throw refusal;
+  // It was still claimed when the insert met it, and has been released since.
+  if (row && mayBeTriedAgain(row, purchase)) throw new PaymentInUseError();
   throw new PaymentRefusedError(
     "duplicate_settlement",
     "This authorization has already been used. Sign a new one.",
   );
+}
+
+/** The condition under which `insertClaim` takes over a row. */
+function mayBeTriedAgain(
+  row: PaymentRow,
+  { authorization: { payTo, amount, validBefore } }: Purchase,
+): boolean {
+  const sameTerms =
+    row.payTo === payTo && (row.maxAmount ?? row.amount) === amount && row.validBefore === validBefore;
+  return sameTerms && !isTaken(row);
 }
