@@ -1,6 +1,6 @@
 import { and, eq, gt, lt, ne, or, type SQL, sql } from "drizzle-orm";
 import { alias } from "drizzle-orm/pg-core";
-import { oncePer } from "@/lib/core/async/memoize";
+import { keptFor } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import { secondsFromNow } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
@@ -11,23 +11,24 @@ const FRESH_MS = 1000;
 const LATE_SECONDS = 15;
 const WARY_SECONDS = 600;
 
-const recent = oncePer<Rail, { at: number; flowing?: Promise<boolean> }>(() => ({ at: 0 }));
+const recent = keptFor<Promise<boolean>>(FRESH_MS);
 
 /** False while a payment given on credit is late, and for ten minutes after one that expired unsent. */
 export function isSettlingFlowing({ db }: Core, rail: Rail): Promise<boolean> {
-  const known = recent(rail);
-  if (known.flowing && Date.now() - known.at < FRESH_MS) return known.flowing;
-  const { id, blockTimeMs, confirmations } = rail.network;
+  return recent(rail, () => readFlowing(db, rail));
+}
+
+async function readFlowing(db: Db, { network }: Rail): Promise<boolean> {
+  const { id, blockTimeMs, confirmations } = network;
   const lateSeconds = LATE_SECONDS + ((confirmations + 1) * blockTimeMs) / 1000;
   const trouble = or(
     sql`${payments.status} = 'settling' and ${lt(payments.submittedAt, secondsFromNow(-lateSeconds))}`,
     sql`${payments.status} = 'failed' and ${payments.deferred} and ${payments.reason} = 'expired'
       and ${gt(payments.submittedAt, secondsFromNow(-WARY_SECONDS))}`,
   );
-  known.at = Date.now();
-  return (known.flowing = db
-    .$count(payments, and(eq(payments.network, id), eq(payments.deferred, true), trouble))
-    .then((count) => count === 0));
+  return (
+    (await db.$count(payments, and(eq(payments.network, id), eq(payments.deferred, true), trouble))) === 0
+  );
 }
 
 /** Holds for a payment whose payer has never failed to pay its API for an answer. An expiry is the operator's failure. */

@@ -1,4 +1,4 @@
-import { oncePer } from "@/lib/core/async/memoize";
+import { keptFor } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import { ApiError } from "@/lib/core/http/errors";
 import type { Rail, Verified } from "@/lib/core/rails/rail";
@@ -18,7 +18,7 @@ const SETTLE_HEADROOM = 1.1;
 
 type Standings = { of: Map<string, GasStanding>; sharedUse: number };
 
-const recent = oncePer<Rail, { at: number; standings?: Promise<Standings> }>(() => ({ at: 0 }));
+const recent = keptFor<Promise<Standings>>(FRESH_MS);
 
 /** Whose budget a payment's gas comes out of. A withdrawal has its owner's, but is never refused for it. */
 export function sponsorOf({ sponsor, seller }: Purchase): string {
@@ -39,7 +39,7 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
     );
   }
 
-  const { of, sharedUse } = await standingsOn(core, rail);
+  const { of, sharedUse } = await recent(rail, () => readStandings(core, rail));
   const { used = 0, dailyGas = null } = of.get(sponsorOf(purchase)) ?? {};
   const share = (verified.byContract ? CONTRACT_SHARE : 1) * (purchase.afterVerify ? SETTLE_HEADROOM : 1);
   const ownIsSpent = used >= share * (dailyGas ?? gasBudget ?? Infinity);
@@ -55,12 +55,10 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
   );
 }
 
-function standingsOn({ db }: Core, rail: Rail): Promise<Standings> {
-  const known = recent(rail);
-  if (known.standings && Date.now() - known.at < FRESH_MS) return known.standings;
-  known.at = Date.now();
-  return (known.standings = readGasStandings(db, rail.network.id).then((all) => ({
+async function readStandings({ db }: Core, rail: Rail): Promise<Standings> {
+  const all = await readGasStandings(db, rail.network.id);
+  return {
     of: new Map(all.map((standing) => [standing.sponsor, standing])),
     sharedUse: all.reduce((sum, { used, dailyGas }) => (dailyGas === null ? sum + used : sum), 0),
-  })));
+  };
 }
