@@ -91,6 +91,8 @@ test("an account switch is announced, and the two accounts' data stay apart", as
 });
 
 test("an ended session is explained, and signing in returns to the same page", async ({ page, api }) => {
+  // A request of the open page could meet the ended session first, and that page would then be the one to say so.
+  await page.goto("about:blank");
   await api("POST", "/v1/auth/logout");
   await page.goto("/dashboard/keys");
   await expect(page.getByText("Your session expired")).toBeVisible();
