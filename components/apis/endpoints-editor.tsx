@@ -21,6 +21,7 @@ const SETTLE_OPTIONS = [
   { value: "", label: "Default" },
   { value: "after", label: "After" },
   { value: "before", label: "Before" },
+  { value: "before-idempotent", label: "Before, idempotent" },
   { value: "deferred", label: "Later" },
 ] as const;
 

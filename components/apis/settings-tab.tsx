@@ -17,12 +17,15 @@ import { apiPath } from "./use-apis";
 const SETTLE_OPTIONS = [
   { value: "after", label: "After the origin answers" },
   { value: "before", label: "Before the origin runs" },
+  { value: "before-idempotent", label: "Before, and ask the origin until it answers" },
   { value: "deferred", label: "Later, without waiting for a block" },
 ] as const;
 
 const SETTLE_HINTS = {
   after: "A call that fails is not charged.",
   before: "For work with side effects. A call that then fails is still charged.",
+  "before-idempotent":
+    "Survives a crash. Your origin must do its work once for each X-Meterlock-Payment header.",
   deferred: "The fastest. A buyer who moves their funds in time has had the answer free.",
 };
 

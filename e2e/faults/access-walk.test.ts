@@ -331,3 +331,5 @@ test("another account's own agent cannot be linked to the victim's metered key",
 
   expect(answer.status).toBe(404);
 });
+
+test("the audit passes", () => stack.expectAuditToPass());

@@ -388,3 +388,5 @@ describe.concurrent("consent", () => {
     });
   });
 });
+
+test("the audit passes", () => stack.expectAuditToPass());

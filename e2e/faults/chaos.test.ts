@@ -133,7 +133,7 @@ describe(`with seed ${SEED}`, () => {
     // A metered key presents its payment again by itself, unseen by its caller, while the database is down.
     const allowed = (outcome) =>
       Number(shouldBeCharged(outcome)) +
-      (outcome.kind === "before"
+      (outcome.kind.startsWith("before")
         ? 0
         : broken(outcome) + Number(outcome.kind === "metered" && outcome.tries.some(metOutage)));
     expect(offenders((outcome) => runs(outcome) > allowed(outcome))).toEqual([]);
@@ -170,14 +170,16 @@ describe(`with seed ${SEED}`, () => {
     ).toEqual([]);
   });
 
-  test("an order was charged and not answered only if a crash struck the try that marked it delivered", async () => {
+  test("every order that was charged was answered, unless its seller forbids a second call to the origin", () => {
+    expect(offenders((outcome) => isUnanswered(outcome) && outcome.kind !== "before")).toEqual([]);
+  });
+
+  test('a "before" order went unanswered only if a crash struck the try that called its origin', async () => {
     const unexplained = [];
-    for (const outcome of outcomes.filter(isUnanswered)) {
+    for (const outcome of outcomes.filter((one) => isUnanswered(one) && one.kind === "before")) {
       const [{ delivered_at: at }] = await site.sql(
-        `select delivered_at from payments where delivered_at is not null and (nonce = $1 or nonce in (
-          select nonce from metered_spends s join metered_calls c on c.spend_id = s.id where c.url like $2))`,
+        "select delivered_at from payments where nonce = $1",
         outcome.nonce,
-        `%/paid/${outcome.number}`,
       );
       // A statement can still run after the process that sent it has died.
       const marked = (one) => one.from <= at && at <= one.to + 2000;

@@ -85,10 +85,9 @@ test("after kill -9 of everything, every call is paid exactly once, however ofte
   await stack.instance.restart();
 
   for (const id of run.served) expect((await run.call(id)).headers["idempotent-replayed"]).toBe("true");
-  // A payment buys one response at most. One that the kill cut off on its way out is not given again, and the retry says so.
-  const servedOrLost = new RegExp(`^${GOODS}$|duplicate_settlement.*The chain shows it paid`);
+
   await Promise.all(
-    run.cut.map((id) => eventually(async () => expect((await run.call(id)).text).toMatch(servedOrLost))),
+    run.cut.map((id) => eventually(async () => expect((await run.call(id)).text).toBe(GOODS))),
   );
   expect(await expectWholeBooks(run)).toBe(run.served.length + run.cut.length);
 }, 240_000);

@@ -468,3 +468,5 @@ test.each(NETWORKS)("the USDC of $name is the reference packages'", ({ id, usdc 
     decimals: usdc.decimals,
   });
 });
+
+test("the audit passes", () => stack.expectAuditToPass());

@@ -15,13 +15,14 @@ export const FUNDS_USD = 1000;
 const PAYERS = 16;
 const KEYS = 4;
 
-/** One round of the load. "id" is `payment-identifier`, and "before" is `settle: "before"`. */
+/** One round of the load. "id" is `payment-identifier`, and the two that start with "before" are values of `settle`. */
 export const KINDS = [
   "paywall",
   "paywall, id",
   "deferred",
   "deferred, id",
   "before",
+  "before-idempotent",
   "/settle",
   "metered",
   "metered",
@@ -55,20 +56,24 @@ export type Market = {
 /** The sellers, wallets and keys for `calls` paid calls at a cent each. */
 export async function openMarket(url: string, chain: Chain, calls: number, dice: Dice): Promise<Market> {
   const produced = new Map<number, string[]>();
+  const done = new Map<string, string>();
   const list = (settle: string) =>
     listApi(
       url,
       chain,
       (response, request) => {
         const number = Number(request.url.split("/").at(-1));
+        const payment = String(request.headers["x-meterlock-payment"]);
+        if (done.has(payment)) return void response.end(done.get(payment));
         const answer = `${number} ${randomUUID()}`;
+        if (settle === "before-idempotent") done.set(payment, answer);
         produced.set(number, [...(produced.get(number) ?? []), answer]);
         response.end(answer);
       },
       { settle, endpoints: [{ method: "GET", path: "/paid/:number", usdPrice: "0.01" }] },
     );
-  const [after, deferred, before, forKeys] = await Promise.all(
-    ["after", "deferred", "before", "after"].map(list),
+  const [after, deferred, before, idempotent, forKeys] = await Promise.all(
+    ["after", "deferred", "before", "before-idempotent", "after"].map(list),
   );
   const ownSeller = { payTo: newAddress() };
   const { key: serviceKey } = succeeded(await (await signIn(url)).call("POST", "/v1/service-keys", {}));
@@ -91,7 +96,9 @@ export async function openMarket(url: string, chain: Chain, calls: number, dice:
       const path = `/metered/${forKeys.apiId}/paid/${number}`;
       return { number, kind, path, request, payer: key.address, payTo: forKeys.payTo };
     }
-    const api = kind.startsWith("deferred") ? deferred : kind === "before" ? before : after;
+    const api = kind.startsWith("deferred")
+      ? deferred
+      : ({ before, "before-idempotent": idempotent }[kind] ?? after);
     const { payTo } = kind === "/settle" ? ownSeller : api;
     const payer = dice.pick(payers);
     const { body, authorization } = await signPayment(payer, { ...api.terms, payTo });
@@ -100,7 +107,10 @@ export async function openMarket(url: string, chain: Chain, calls: number, dice:
       return {
         ...order,
         path: "/facilitator/settle",
-        request: { json: body, headers: { "x-service-key": serviceKey } },
+        request: {
+          json: body,
+          headers: { "x-service-key": serviceKey, "idempotency-key": `order-${number}` },
+        },
       };
     const extensions = kind.endsWith("id")
       ? { "payment-identifier": { info: { id: randomUUID() } } }
@@ -113,7 +123,7 @@ export async function openMarket(url: string, chain: Chain, calls: number, dice:
     keys,
     limitCents,
     wallets: [...keys, ...payers].map(({ address }) => address),
-    sellers: [after, deferred, before, forKeys, ownSeller].map(({ payTo }) => payTo),
+    sellers: [after, deferred, before, idempotent, forKeys, ownSeller].map(({ payTo }) => payTo),
     produced,
     newOrder,
   };

@@ -31,6 +31,8 @@ export type Reply = {
   subject?: string;
   /** A page of the app to send in place of `body`, where pages are served. */
   page?: string;
+  /** Called once the last byte has been handed to the network. */
+  onSent?: () => void;
 };
 
 export function header(headers: HeaderMap, name: string): string | undefined {

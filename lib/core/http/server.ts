@@ -71,9 +71,11 @@ function toIncoming(core: Core, req: IncomingMessage, res: ServerResponse, path:
   };
 }
 
-function send(req: IncomingMessage, res: ServerResponse, { status, headers, body, trailers }: Reply): void {
+function send(req: IncomingMessage, res: ServerResponse, reply: Reply): void {
+  const { status, headers, body, trailers, onSent } = reply;
   if (res.destroyed) return discard({ body });
   res.once("finish", () => {
+    onSent?.();
     if (req.complete) return;
     req.removeAllListeners("readable").resume();
     setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();

@@ -39,7 +39,7 @@ async function copy(reply: Reply, source: Readable, toCaller: PassThrough, done:
   }
 }
 
-function encodeReply({ status, headers }: Reply, body: Buffer): string {
+export function encodeReply({ status, headers }: Reply, body: Buffer): string {
   return JSON.stringify({ status, headers, body: body.toString("base64") });
 }
 

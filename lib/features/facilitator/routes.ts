@@ -10,8 +10,8 @@ import { PaymentRefusedError, reasonFor } from "@/lib/protocol/x402/refusal";
 import type { Purchase } from "./find-payment";
 import { type Context, readRequest, readSettlement } from "./read-request";
 import type { IndirectReader } from "./read-sale";
+import { reportSettlement } from "./report-settlement";
 import { SettlementPendingError } from "./settle-claim";
-import { settlePayment, settleUsage } from "./settle-payment";
 import { describeSupport } from "./supported";
 import { verifyPayment } from "./verify-payment";
 
@@ -87,7 +87,7 @@ export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
     handle: ({ core, caller, body }) =>
       answer({ core, caller, readIndirect }, body, readRequest, verifyFailure, async (purchase) => {
         await verifyPayment(core, purchase);
-        return { isValid: true, payer: purchase.authorization.payer };
+        return json({ isValid: true, payer: purchase.authorization.payer });
       }),
   }),
   route({
@@ -99,20 +99,8 @@ export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
     body: facilitatorRequest,
     formatError: inShape(settleFailure, "unexpected_settle_error"),
     handle: ({ core, caller, body, request }) =>
-      answer(
-        { core, caller, readIndirect },
-        body,
-        readSettlement,
-        settleFailure,
-        async (purchase, payment) => {
-          const { payer, upto } = purchase.authorization;
-          const { transaction, amount } = upto
-            ? await settleUsage(core, purchase, request.signal)
-            : { ...purchase.authorization, transaction: await settlePayment(core, purchase, request.signal) };
-          const { id, name } = purchase.rail.network;
-          const network = purchase.via ? (payment.version === 1 ? name : id) : payment.network;
-          return { success: true, transaction, network, payer, amount: amount.toString() };
-        },
+      answer({ core, caller, readIndirect }, body, readSettlement, settleFailure, (purchase, payment) =>
+        reportSettlement(core, request, purchase, payment),
       ),
   }),
 ];
@@ -122,7 +110,7 @@ async function answer(
   body: FacilitatorRequest,
   read: typeof readRequest,
   shape: (failure: Failure) => object,
-  act: (purchase: Purchase, payment: Payment) => Promise<object>,
+  act: (purchase: Purchase, payment: Payment) => Promise<Reply>,
 ): Promise<Reply> {
   let payment: Payment | undefined;
   let payer: string | undefined;
@@ -133,7 +121,7 @@ async function answer(
     }
     const purchase = await read(context, payment, body.paymentRequirements);
     payer = purchase.authorization.payer;
-    return json(await act(purchase, payment));
+    return await act(purchase, payment);
   } catch (error) {
     const known = { payer, network: payment?.network };
     if (error instanceof SettlementPendingError) {

@@ -3,20 +3,24 @@ import type { Core } from "@/lib/core/core";
 import { NOW } from "@/lib/core/db/columns";
 import { keepLease, leaseEnd } from "@/lib/core/db/lease";
 import { transact } from "@/lib/core/db/transact";
+import { type Keepsake, keeping } from "@/lib/core/idempotency/kept-reply";
 import { type Claim, markSubmitted, PaymentInUseError } from "./claim-payment";
 import { concludePayments } from "./conclude-payments";
 import { hasNeverDefaulted } from "./credit";
 import { SettlementPendingError } from "./settle-claim";
 import { payments } from "./tables";
 
-/** Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back. */
+/**
+ * Marks the payment as having bought its response. It succeeds for one request, ever, unless that one takes it back.
+ * A response given with it is kept under the payment's id in the same commit, so that a crash cannot lose it.
+ */
 export type Delivery = {
-  give: () => Promise<void>;
+  give: (response?: Keepsake) => Promise<void>;
   /**
    * Queues the transfer and marks the delivery together, so that no answer goes out unless its payment will be sent.
    * Gives false, and does neither, if the payer is to have no credit.
    */
-  giveOnCredit: () => Promise<boolean>;
+  giveOnCredit: (response?: Keepsake) => Promise<boolean>;
   takeBack: () => void;
   /** Keeps the claim of a delivered payment past the end of `work`, for an answer that is charged when it ends. */
   keepUntil: (end: Promise<void>) => void;
@@ -36,29 +40,35 @@ export async function withClaim<T>(
   let kept = Promise.resolve();
   try {
     return await work({
-      give: async () => {
-        const marked = await core.db
-          .update(payments)
-          .set({ deliveredAt: NOW })
-          .where(and(ours, isNull(payments.deliveredAt)))
-          .catch((err: unknown) => {
-            core.log.warn({ err }, "a payment was not marked delivered");
-            throw new SettlementPendingError(null);
-          });
-        if (marked.rowCount !== 1) throw new PaymentInUseError();
-        delivered = true;
+      give: async (response) => {
+        const keep = await keeping(core, claim.id, response);
+        delivered = await transact(core.db, async (tx) => {
+          const marked = await tx
+            .update(payments)
+            .set({ deliveredAt: NOW })
+            .where(and(ours, isNull(payments.deliveredAt)));
+          if (marked.rowCount === 1) await keep(tx);
+          return marked.rowCount === 1;
+        }).catch((err: unknown) => {
+          core.log.warn({ err }, "a payment was not marked delivered");
+          throw new SettlementPendingError(null);
+        });
+        if (!delivered) throw new PaymentInUseError();
       },
-      giveOnCredit: async () => {
+      giveOnCredit: async (response) => {
         const verified = claim.unsubmitted;
         if (!verified) return false;
+        const keep = await keeping(core, claim.id, response);
         delivered = await transact(core.db, async (tx) => {
           const unsent = and(ours, eq(payments.status, "claimed"), isNull(payments.deliveredAt));
           const marked = await tx
             .update(payments)
             .set({ deliveredAt: NOW, deferred: true })
             .where(and(unsent, hasNeverDefaulted(tx)));
-          if (marked.rowCount === 1) await markSubmitted(tx, claim.id, verified);
-          return marked.rowCount === 1;
+          if (marked.rowCount !== 1) return false;
+          await markSubmitted(tx, claim.id, verified);
+          await keep(tx);
+          return true;
         }).catch((err: unknown) => {
           core.log.warn({ err }, "a payment was not queued");
           throw new SettlementPendingError(null);

@@ -46,7 +46,8 @@ export async function followPaidRedirect(
     if (reply.status !== 402 && !reply.headers[ERROR_HEADER]) {
       discard(paid);
       const receipts = Object.values(RECEIPT_HEADER).map((name) => [name, paid.headers[name]]);
-      return { ...reply, headers: { ...reply.headers, ...Object.fromEntries(receipts) } };
+      const headers = { ...reply.headers, ...Object.fromEntries(receipts) };
+      return { ...reply, headers, onSent: paid.onSent };
     }
     discard(reply);
   } catch (error) {

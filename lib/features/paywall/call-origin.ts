@@ -37,7 +37,7 @@ export class OriginError extends ApiError {
   }
 }
 
-export type OriginOptions = { payer?: string; free?: boolean; timeoutMs?: number };
+export type OriginOptions = { payer?: string; paymentId?: string; free?: boolean; timeoutMs?: number };
 
 /** `stated` holds the origin's own headers, of which the buyer sees only some. */
 export type OriginAnswer = Upstream & { stated: HeaderMap };
@@ -59,6 +59,7 @@ export async function callOrigin(
         ...forwardedHeaders(embargo ? withoutProbes(request.headers) : request.headers),
         "x-forwarded-for": request.clientIp,
         "x-meterlock-payer": options.payer,
+        "x-meterlock-payment": options.paymentId,
         "x-meterlock-free": options.free ? "true" : undefined,
         // Token counts are read from the answer as it passes.
         ...(endpoint.unitPrice !== null && { "accept-encoding": "identity" }),

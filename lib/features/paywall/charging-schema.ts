@@ -41,7 +41,11 @@ export function checkCharging(given: Given, context: z.RefinementCtx): void {
     [!upto && given.usdPerUnit != null, "usdPerUnit", 'needs scheme: "upto"'],
     [given.usdPerOutputUnit != null && given.usdPerUnit == null, "usdPerOutputUnit", "needs usdPerUnit too"],
     [upto && given.subscription, "subscription", "has a fixed price, so it cannot go with upto"],
-    [upto && given.settle === "before", "settle", "upto is charged after the origin has said what was used"],
+    [
+      upto && given.settle?.startsWith("before"),
+      "settle",
+      "upto is charged after the origin has said what was used",
+    ],
     [
       upto && given.embargoUntil,
       "embargoUntil",

@@ -6,6 +6,7 @@ import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { createTokenCounter } from "@/lib/protocol/x402/token-counter";
 import { chargeForUnits, type Meter, reportedCharge } from "@/lib/protocol/x402/usage";
 import { type OriginAnswer, OriginError } from "./call-origin";
+import { STREAM_TYPE } from "./read-ahead";
 import { msLeftToServe } from "./sale";
 import type { Endpoint } from "./tables";
 
@@ -18,8 +19,6 @@ export type Metered = {
   /** What to charge once `chunks` has ended or failed. */
   finalCharge: () => bigint;
 };
-
-const STREAM_TYPE = /^(text\/event-stream|application\/(x-ndjson|jsonl|json-seq))/i;
 
 /** Beyond the margin for settling, since a stream's buyer already has the answer. */
 const STREAM_MARGIN_MS = 5000;
@@ -65,7 +64,7 @@ export async function meterAnswer(
 
   const { read, ended } = STREAM_TYPE.test(header(answer.headers, "content-type") ?? "")
     ? { read: [], ended: false }
-    : await readAhead(source);
+    : await readStart(source);
   const chunks = async function* (): AsyncGenerator<Buffer> {
     yield* read.splice(0);
     yield* source;
@@ -82,7 +81,7 @@ export function requireTimeToStream(authorization: Authorization): void {
   );
 }
 
-async function readAhead(source: AsyncIterator<Buffer>): Promise<{ read: Buffer[]; ended: boolean }> {
+async function readStart(source: AsyncIterator<Buffer>): Promise<{ read: Buffer[]; ended: boolean }> {
   const read: Buffer[] = [];
   try {
     for (let size = 0; size <= MIB;) {

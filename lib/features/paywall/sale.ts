@@ -36,3 +36,8 @@ export function msLeftToServe({ validBefore }: Authorization): number {
 export function isCutOff({ body }: Upstream, buyer: AbortSignal): boolean {
   return buyer.aborted || body.errored !== null;
 }
+
+/** What the origin is told of the payment. */
+export function paidBy({ authorization, claim }: Sale): { payer: string; paymentId: string } {
+  return { payer: authorization.payer, paymentId: claim.id };
+}

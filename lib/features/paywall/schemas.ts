@@ -9,7 +9,7 @@ import type { Endpoint } from "./tables";
 export const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS", "ANY"] as const;
 export const MAX_ENDPOINTS = 1000;
 
-const settle = z.enum(["before", "after", "deferred"]);
+const settle = z.enum(["before", "before-idempotent", "after", "deferred"]);
 
 function pathProblem(path: string): string | undefined {
   if (!path.startsWith("/")) return "must start with /";

@@ -1,5 +1,6 @@
 import type { Core } from "@/lib/core/core";
 import { ApiError } from "@/lib/core/http/errors";
+import { isKept } from "@/lib/core/idempotency/kept-reply";
 import { isKnownKey, type Memory, runOnce } from "@/lib/core/idempotency/run-once";
 import { findRail } from "@/lib/core/rails/find-rail";
 import type { AuthorizationId } from "@/lib/core/rails/rail";
@@ -47,7 +48,7 @@ export async function sellOnce(
   });
 }
 
-/** The id's earlier payment while that may be charged, and otherwise the one that has just come. */
+/** The id's earlier payment while that may be charged or its answer is kept, and otherwise the one that has just come. */
 async function choosePayment(
   core: Core,
   { purchase, raw, read }: Identified,
@@ -57,7 +58,7 @@ async function choosePayment(
   const rail = earlier && findRail(core, earlier.network);
   const row = rail && (await findPayment(core, { ...earlier, rail }));
   if (earlier && isTaken(row)) {
-    if (!row.deliveredAt) return read(parsePayment(earlier.raw));
+    if (!row.deliveredAt || (await isKept(core, row.id))) return read(parsePayment(earlier.raw));
     throw new ApiError(
       409,
       "already_answered",

@@ -1,25 +1,32 @@
 import type { Core } from "@/lib/core/core";
-import { header } from "@/lib/core/http/message";
+import { header, type Reply } from "@/lib/core/http/message";
+import { forgetReply } from "@/lib/core/idempotency/kept-reply";
 import { readIndirect } from "@/lib/features/bridge/read-indirect";
-import { claimPayment } from "@/lib/features/facilitator/claim-payment";
-import type { Purchase } from "@/lib/features/facilitator/find-payment";
+import type { Charged } from "@/lib/features/facilitator/charge-usage";
+import { type Claim, claimPayment } from "@/lib/features/facilitator/claim-payment";
+import { findPayment, type Purchase } from "@/lib/features/facilitator/find-payment";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
 import { readPurchase } from "@/lib/features/facilitator/read-purchase";
+import type { PaymentRow } from "@/lib/features/facilitator/tables";
 import { withClaim } from "@/lib/features/facilitator/with-claim";
 import type { Presented } from "@/lib/protocol/gate/pass-gate";
 import { PREFERRED_TOKEN_HEADER } from "@/lib/protocol/x402/bridge";
 import { RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { readPaymentId } from "@/lib/protocol/x402/payment-identifier";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Call } from "./call-origin";
+import { chargeThenServe, chargeThenServeUntilAnswered } from "./charge-first";
 import { relayUrl } from "./find-api";
 import { goodsOf } from "./find-goods";
-import { NOT_SHARED, type Sale, type Served } from "./sale";
+import { takeLostAnswer } from "./lost-answer";
+import { NOT_SHARED, type Result, type Sale, type Served } from "./sale";
 import { sellOnce } from "./sell-once";
 import { serveByUsage } from "./serve-by-usage";
-import { chargeThenServe, serveThenCharge } from "./serve-flat";
+import { serveThenCharge } from "./serve-flat";
 import { claimOnCredit, serveOnCredit } from "./serve-on-credit";
 import { claimPassOrServe } from "./subscriptions";
+import type { SettleWhen } from "./views";
 import { requireGenuine, withWholeRequest } from "./whole-request";
 
 /** Claims the payment, runs the origin once and charges for it. */
@@ -53,22 +60,21 @@ export async function sell(
   );
 }
 
+const FLAT: Record<SettleWhen, (sale: Sale) => Promise<Result>> = {
+  after: serveThenCharge,
+  deferred: serveThenCharge,
+  before: chargeThenServe,
+  "before-idempotent": chargeThenServeUntilAnswered,
+};
+
 async function serve(
   core: Core,
   call: Call,
   purchase: Purchase,
   presented: Presented<Served>,
 ): Promise<Served> {
-  const { api, endpoint } = call;
   const { rail, authorization } = purchase;
   const { payer } = authorization;
-  const settle = endpoint.settle ?? api.settle;
-  const claim = endpoint.subscription
-    ? await claimPassOrServe(core, call, endpoint.subscription, purchase, presented.serveUncharged)
-    : ((settle === "deferred" ? await claimOnCredit(core, call, purchase) : undefined) ??
-      (await claimPayment(core, purchase, "later")));
-  if ("reply" in claim) return claim;
-
   const { version } = presented.payment;
   const network = version === 1 ? rail.network.name : rail.network.id;
   const receiptFor: Sale["receiptFor"] = async ({ transaction, amount, deferred }) => ({
@@ -81,15 +87,46 @@ async function serve(
       deferred,
     }),
   });
-  const flat = claim.onCredit ? serveOnCredit : settle === "before" ? chargeThenServe : serveThenCharge;
+  const asBought = async (paymentId: string, reply: Reply, charged: Charged | "at_end"): Promise<Reply> => ({
+    ...reply,
+    headers: { ...reply.headers, ...NOT_SHARED, ...(charged !== "at_end" && (await receiptFor(charged))) },
+    onSent: () => forgetReply(core, paymentId),
+  });
+
+  let claim: Claim | Served;
+  try {
+    claim = await claimFor(core, call, purchase, presented);
+  } catch (error) {
+    const used = error instanceof PaymentRefusedError && error.reason === "duplicate_settlement";
+    const row = used ? await findPayment(core, purchase) : undefined;
+    const isSame = row?.deliveredAt && row.fingerprint === authorization.fingerprint;
+    const lost = isSame && (await takeLostAnswer(core, call, row));
+    if (!lost) throw error;
+    return { reply: await asBought(row.id, lost, chargeOf(row)), payer };
+  }
+  if ("reply" in claim) return claim;
+
+  const sale = { core, call, claim, authorization, receiptFor };
+  const flat = claim.onCredit ? serveOnCredit : FLAT[call.endpoint.settle ?? call.api.settle];
   const { reply, charged } = await withClaim(core, claim, (delivery) =>
-    (authorization.upto ? serveByUsage : flat)({ core, call, claim, authorization, delivery, receiptFor }),
+    (authorization.upto ? serveByUsage : flat)({ ...sale, delivery }),
   );
   if (!charged) return { reply, payer };
-  const receipt = charged !== "at_end" && (await receiptFor(charged));
-  return {
-    reply: { ...reply, headers: { ...reply.headers, ...NOT_SHARED, ...receipt } },
-    payer,
-    paymentId: claim.id,
-  };
+  return { reply: await asBought(claim.id, reply, charged), payer, paymentId: claim.id };
+}
+
+async function claimFor(
+  core: Core,
+  call: Call,
+  purchase: Purchase,
+  presented: Presented<Served>,
+): Promise<Claim | Served> {
+  const { subscription, settle } = call.endpoint;
+  if (subscription) return claimPassOrServe(core, call, subscription, purchase, presented.serveUncharged);
+  const onCredit = (settle ?? call.api.settle) === "deferred" && (await claimOnCredit(core, call, purchase));
+  return onCredit || claimPayment(core, purchase, "later");
+}
+
+function chargeOf({ transaction, amount, deferred }: PaymentRow): Charged {
+  return deferred ? { transaction: "", amount, deferred } : { transaction: transaction ?? "", amount };
 }

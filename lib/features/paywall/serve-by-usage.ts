@@ -5,8 +5,10 @@ import { discard, type Reply } from "@/lib/core/http/message";
 import { digest } from "@/lib/core/idempotency/run-once";
 import { type Charged, chargeUsage } from "@/lib/features/facilitator/charge-usage";
 import { callOrigin, type OriginAnswer, OriginError } from "./call-origin";
+import { toDeliver } from "./lost-answer";
 import { type Metered, meterAnswer, requireTimeToStream } from "./meter-answer";
-import { msLeftToServe, type Result, type Sale } from "./sale";
+import { readAhead } from "./read-ahead";
+import { msLeftToServe, paidBy, type Result, type Sale } from "./sale";
 
 /**
  * `upto`: runs the origin and charges what it used. Once the origin has answered, the work is done, so the buyer's
@@ -27,19 +29,19 @@ export async function serveByUsage(sale: Sale): Promise<Result> {
       await delivery.give();
       return { reply: streamThenCharge(sale, answer, metered), charged: "at_end" };
     }
+    const whole = metered?.whole ? async () => metered.whole : readAhead(answer);
     const charged: Charged = alreadyPaid ?? (await chargeUsage(core, claim, metered?.charge ?? 0n));
-    if (charged.transaction) await delivery.give();
-    return { reply: { ...answer, body: metered?.whole ?? answer.body }, charged };
+    const { reply, keepsake } = toDeliver(call, answer, await whole());
+    if (charged.transaction) await delivery.give(keepsake);
+    return { reply, charged };
   } catch (error) {
     discard(answer);
     throw error;
   }
 }
 
-async function askOrigin(
-  { core, call, authorization }: Sale,
-  timeoutMs: number | undefined,
-): Promise<OriginAnswer> {
+async function askOrigin(sale: Sale, timeoutMs: number | undefined): Promise<OriginAnswer> {
+  const { core, call } = sale;
   const untilAnswered = new AbortController();
   const leave = (): void => untilAnswered.abort();
   const { request } = call;
@@ -49,7 +51,7 @@ async function askOrigin(
     return await callOrigin(
       core,
       { ...call, request: { ...request, signal: untilAnswered.signal } },
-      { payer: authorization.payer, timeoutMs },
+      { ...paidBy(sale), timeoutMs },
     );
   } finally {
     request.signal.removeEventListener("abort", leave);

@@ -7,7 +7,9 @@ import { isSettlingFlowing } from "@/lib/features/facilitator/credit";
 import type { Purchase } from "@/lib/features/facilitator/find-payment";
 import { toUsd } from "@/lib/protocol/money";
 import { type Call, callOrigin, OriginError } from "./call-origin";
-import { isCutOff, msLeftToServe, type Result, type Sale } from "./sale";
+import { toDeliver } from "./lost-answer";
+import { readAhead } from "./read-ahead";
+import { isCutOff, msLeftToServe, paidBy, type Result, type Sale } from "./sale";
 import { chargeForAnswer } from "./serve-flat";
 
 /** A payment that expires sooner than this is settled first, as its payer could count on its being late. */
@@ -43,16 +45,19 @@ export async function claimOnCredit(
 export async function serveOnCredit(sale: Sale): Promise<Result> {
   const { core, call, authorization, delivery } = sale;
   const response = await callOrigin(core, call, {
-    payer: authorization.payer,
+    ...paidBy(sale),
     timeoutMs: msLeftToServe(authorization),
   });
   if (response.status >= 400 || msLeftToServe(authorization) < MIN_MS_LEFT)
     return chargeForAnswer(sale, response);
   try {
+    const whole = await readAhead(response)();
     if (isCutOff(response, call.request.signal))
       throw new OriginError(new UpstreamError("broken", "broke off its answer"));
-    if (!(await delivery.giveOnCredit())) return await chargeForAnswer(sale, response);
-    return { reply: response, charged: { transaction: "", amount: authorization.amount, deferred: true } };
+    const { reply, keepsake } = toDeliver(call, response, whole);
+    if (!(await delivery.giveOnCredit(keepsake)))
+      return await chargeForAnswer(sale, response, () => async () => whole);
+    return { reply, charged: { transaction: "", amount: authorization.amount, deferred: true } };
   } catch (error) {
     discard(response);
     throw error;

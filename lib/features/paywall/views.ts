@@ -1,7 +1,7 @@
 import type { FreeTierSettingsView } from "@/lib/features/free-tier/views";
 import type { Subscription } from "@/lib/protocol/gate/subscription";
 
-export type SettleWhen = "before" | "after" | "deferred";
+export type SettleWhen = "before" | "before-idempotent" | "after" | "deferred";
 
 export type EndpointView = {
   method: string;
