@@ -2,19 +2,24 @@ import { useQuery, type UseQueryResult } from "@tanstack/react-query";
 import { createContext, use, type ReactNode } from "react";
 import { SkeletonRows } from "@/components/ui/skeleton";
 import { ErrorState } from "@/components/ui/states";
-import type { InstanceView, NetworkView } from "@/lib/features/instance/views";
+import type { AnyNetworkView, InstanceView, NetworkView } from "@/lib/features/instance/views";
 import { requestPublic } from "./request";
 
-export type Instance = InstanceView & { networks: [NetworkView, ...NetworkView[]] };
+/** `networks` are the EVM ones, which a signed-in wallet can use. */
+export type Instance = InstanceView & {
+  networks: [NetworkView, ...NetworkView[]];
+  allNetworks: AnyNetworkView[];
+};
 
 const InstanceContext = createContext<Instance | null>(null);
 
 async function fetchInstance(): Promise<Instance> {
   const [instance, { networks }] = await Promise.all([
     requestPublic<InstanceView>("GET", "/v1/instance"),
-    requestPublic<Pick<Instance, "networks">>("GET", "/v1/networks"),
+    requestPublic<{ networks: AnyNetworkView[] }>("GET", "/v1/networks"),
   ]);
-  return { ...instance, networks };
+  const evm = networks.filter((network) => network.family === "evm") as Instance["networks"];
+  return { ...instance, networks: evm, allNetworks: networks };
 }
 
 export function useInstanceQuery(): UseQueryResult<Instance> {
@@ -39,10 +44,10 @@ export function useInstance(): Instance {
 }
 
 /** Takes a CAIP-2 id or an x402 v1 name. A network that is no longer configured keeps its raw name. */
-export function networkLabel(networks: NetworkView[], idOrName: string): string {
+export function networkLabel(networks: AnyNetworkView[], idOrName: string): string {
   return networks.find(({ id, name }) => id === idOrName || name === idOrName)?.label ?? idOrName;
 }
 
 export function NetworkName({ network }: { network: string }): ReactNode {
-  return networkLabel(useInstance().networks, network);
+  return networkLabel(useInstance().allNetworks, network);
 }

@@ -3,7 +3,14 @@ import type { RequestListener, Server } from "node:http";
 import type { Config } from "@/lib/core/config/config";
 import { ConfigError } from "@/lib/core/config/config-error";
 import { projectRoot } from "@/lib/core/config/project-root";
-import { type Core, checkChains, createCore, type EvmNetwork, startChains } from "@/lib/core/core";
+import {
+  type Core,
+  checkChains,
+  createCore,
+  type EvmNetwork,
+  startChain,
+  startChains,
+} from "@/lib/core/core";
 import { migrate } from "@/lib/core/db/migrate";
 import type { Feature } from "@/lib/core/feature";
 import { withPagePolicy } from "@/lib/core/http/page-policy";
@@ -46,9 +53,10 @@ export async function serve(config: Config, role: Role): Promise<void> {
   const refusals = core.evm
     .filter((_, i) => !checked[i])
     .map((network) =>
-      checkLate(core, network, () => startChains({ ...core, evm: role.work ? [network] : [] })),
+      checkLate(core, network, async () => (role.work ? startChain(core, network) : undefined)),
     );
   for (const { watcher } of core.evm) await watcher.placeCursor();
+  for (const station of core.stations) await station.placeCursor();
   const routes = features
     .flatMap((feature) => feature.routes)
     .filter(({ path }) => role.serve || path === "/health");
@@ -76,7 +84,7 @@ export async function serve(config: Config, role: Role): Promise<void> {
 
 async function startWork(core: Core, features: Feature[], evm: EvmNetwork[]): Promise<JobRunner> {
   for (const feature of features) feature.start?.(core);
-  await startChains({ ...core, evm });
+  await startChains(core, evm);
   return runJobs(
     core.background.pool,
     core.log,

@@ -12,6 +12,8 @@ import { createEgress, type Egress } from "./egress/egress";
 import { createLog, type Log } from "./log";
 import { createEvmRail } from "./rails/evm/rail";
 import type { Rail } from "./rails/rail";
+import { createStations } from "./rails/create-stations";
+import type { Station } from "./rails/station";
 import { createRelayer, type Relayer } from "./relayer/relayer";
 import { createVault, type Vault } from "./vault/vault";
 import { createWatcher, type Watcher } from "./watcher/watcher";
@@ -29,6 +31,8 @@ export type Core = {
   vault: Vault;
   egress: Egress;
   rails: Rail[];
+  /** The rails outside the EVM. */
+  stations: Station[];
   committee: Committee | null;
   /** For features that call contracts, and so exist on EVM networks only. */
   evm: EvmNetwork[];
@@ -43,7 +47,7 @@ export function createCore(config: Config): Core {
   const requests = connect(config.databaseUrl, 12, log);
   const background = connect(
     config.databaseUrl,
-    8 + (3 + config.spareRelayerKeys.length) * config.networks.length,
+    16 + (3 + config.spareRelayerKeys.length) * config.networks.length,
     log,
   );
   const signals = createSignals(config.databaseUrl, log);
@@ -75,6 +79,8 @@ export function createCore(config: Config): Core {
     };
   });
 
+  const stations = createStations(config, { db: background.db, signals, log });
+
   return {
     config,
     log,
@@ -83,13 +89,21 @@ export function createCore(config: Config): Core {
     signals,
     vault: createVault(config.masterKeys, config.kms),
     egress,
-    rails: evm.map(({ chain, relayer, watcher }) => createEvmRail(chain, relayer, watcher)),
+    rails: [
+      ...evm.map(({ chain, relayer, watcher }) => createEvmRail(chain, relayer, watcher)),
+      ...stations.map(({ rail }) => rail),
+    ],
+    stations,
     committee: config.rosterFile ? createCommittee(config.rosterFile, requests.db, log) : null,
     evm,
     loops,
     close: async () => {
       await Promise.all([...loops.values()].map((loop) => loop.stop()));
-      await Promise.all([egress.close(), signals.close(), ...chains.map((chain) => chain.close())]);
+      await Promise.all([
+        egress.close(),
+        signals.close(),
+        ...[...chains, ...stations].map((part) => part.close()),
+      ]);
       await Promise.all([requests.pool.end(), background.pool.end()]);
     },
   };
@@ -99,9 +113,10 @@ export function createCore(config: Config): Core {
  * Throws if a node serves another chain, or shows that a token is not as configured.
  * One that is down is only logged, and its chain id is checked when it is next asked.
  */
-export async function checkChains({ evm, config }: Core): Promise<void> {
+export async function checkChains({ evm, stations, config }: Core): Promise<void> {
   const repeated = repeatedNetwork(config.networks);
   if (repeated) throw new ConfigError(repeated);
+  await Promise.all(stations.map((station) => station.check()));
   for (const [network, faults] of await Promise.all(
     evm.map(async ({ chain }) => [chain, await chain.checkNodes()] as const),
   )) {
@@ -125,12 +140,22 @@ async function checkTokens({ network, rpc, log }: Chain): Promise<void> {
   if (found) throw new ConfigError(`On ${network.name}: ${found} Correct it in METERLOCK_CONFIG.`);
 }
 
-export async function startChains({ evm, loops }: Core): Promise<void> {
-  for (const { chain, watcher, relayer, spares } of evm) {
-    loops.set(`watcher ${chain.network.id}`, await watcher.start());
-    loops.set(`relayer ${chain.network.id}`, relayer.start());
-    for (const [i, spare] of spares.entries())
-      loops.set(`relayer ${chain.network.id} ${i + 2}`, spare.start());
+export async function startChain(
+  { loops }: Core,
+  { chain, watcher, relayer, spares }: EvmNetwork,
+): Promise<void> {
+  loops.set(`watcher ${chain.network.id}`, await watcher.start());
+  loops.set(`relayer ${chain.network.id}`, relayer.start());
+  for (const [i, spare] of spares.entries()) loops.set(`relayer ${chain.network.id} ${i + 2}`, spare.start());
+}
+
+/** Starts the stations, and these EVM networks. */
+export async function startChains(core: Core, evm: EvmNetwork[] = core.evm): Promise<void> {
+  for (const network of evm) await startChain(core, network);
+  for (const { rail, placeCursor, start } of core.stations) {
+    await placeCursor();
+    for (const [name, loop] of Object.entries(await start()))
+      core.loops.set(`${name} ${rail.network.id}`, loop);
   }
 }
 

@@ -9,40 +9,53 @@ export const FAMILIES = ["ethereum", "arbitrum", "polygon", "skale"] as const;
 export type Family = (typeof FAMILIES)[number];
 
 /** A token that the operator accepts. Only tokens listed here are ever paid or counted. */
-export type TokenConfig = {
+export type Token = {
   symbol: string;
-  address: Address;
+  /** What an x402 offer calls it: a contract or a mint. */
+  address: string;
   decimals: number;
+  /** How a payment in it can be signed on an EVM network. Permits also need the network's `permitCollector`. */
+  signatures: TokenSignature[];
+};
+
+export type TokenConfig = Token & {
+  address: Address;
   /** The token's EIP-712 domain. */
   domain: { name: string; version: string };
-  /** How a payment in it can be signed. Permits also need the network's `permitCollector`. */
-  signatures: TokenSignature[];
 };
 
 /** A token that is not a dollar. `usdPrice` is a fixed rate, for a solver that has no other source of prices. */
 export type FloatingToken = TokenConfig & { usdPrice?: string };
 
-export type NetworkConfig = {
+/** A network of any family of chains. */
+export type Network<Listed extends Token = Token, Floating extends Token = Listed> = {
   /** CAIP-2, such as `eip155:84532`. */
   id: string;
   /** The x402 v1 name, such as `base-sepolia`. */
   name: string;
   label: string;
-  chainId: number;
+  /** EVM networks only. */
+  chainId?: number;
   local: boolean;
   /** May hold a provider's key, so it is never logged or answered. */
   rpcUrl: string;
   /** Asked in this order while `rpcUrl` fails. */
   fallbackRpcUrls?: string[];
   publicRpcUrl: string | null;
-  /** Ethereum's, if left out. */
-  family?: Family;
   blockTimeMs: number;
   /** Blocks that must follow a block before its logs are believed. */
   confirmations: number;
   /** Each is counted as a dollar. Prices are charged in the first, unless the seller names another. */
-  tokens: [TokenConfig, ...TokenConfig[]];
-  floatingTokens: FloatingToken[];
+  tokens: [Listed, ...Listed[]];
+  floatingTokens: Floating[];
+  contracts: Record<string, string>;
+};
+
+/** An EVM network. */
+export type NetworkConfig = Omit<Network<TokenConfig, FloatingToken>, "contracts"> & {
+  chainId: number;
+  /** Ethereum's, if left out. */
+  family?: Family;
   contracts: Record<string, Address>;
 };
 
@@ -102,7 +115,10 @@ export type Config = {
   local: { demoKey: Hex; solverKey: Hex; demoApiUrl: string } | null;
 };
 
-export function allTokens({ tokens, floatingTokens }: NetworkConfig): TokenConfig[] {
+export function allTokens<Listed extends Token>({
+  tokens,
+  floatingTokens,
+}: Pick<Network<Listed>, "tokens" | "floatingTokens">): Listed[] {
   return [...tokens, ...floatingTokens];
 }
 

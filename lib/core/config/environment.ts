@@ -17,6 +17,8 @@ export type Environment = {
   configFile: string | undefined;
   committee: boolean;
   solver: boolean;
+  solana: boolean;
+  stellar: boolean;
   allowedRanges: string[];
   trustedProxies: string[];
   requestsPerSecond: number | undefined;
@@ -47,6 +49,8 @@ const variables = z.object({
   METERLOCK_CONFIG: z.string().optional(),
   METERLOCK_COMMITTEE: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLVER: z.enum(["on", "off"]).default("on"),
+  METERLOCK_SOLANA: z.enum(["on", "off"]).default("on"),
+  METERLOCK_STELLAR: z.enum(["on", "off"]).default("on"),
   METERLOCK_ALLOW_PRIVATE: ranges,
   METERLOCK_TRUSTED_PROXIES: ranges,
   METERLOCK_RATE_LIMIT: z.coerce.number("expected requests per second").int().min(1).optional(),
@@ -92,6 +96,8 @@ export function readEnvironment(source: Variables): Environment {
     configFile: env.METERLOCK_CONFIG,
     committee: env.METERLOCK_COMMITTEE === "on",
     solver: env.METERLOCK_SOLVER === "on",
+    solana: env.METERLOCK_SOLANA === "on",
+    stellar: env.METERLOCK_STELLAR === "on",
     allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
     requestsPerSecond: env.METERLOCK_RATE_LIMIT,

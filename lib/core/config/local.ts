@@ -68,6 +68,8 @@ export type LocalPorts = {
   postgres: number;
   demoApi: number;
   chains: number[];
+  solana: number;
+  stellar: number;
   committee: number[];
 };
 
@@ -78,6 +80,8 @@ export function localPorts(web: number): LocalPorts {
     postgres: web + 1,
     demoApi: web + 2,
     chains: LOCAL_CHAINS.map((_, i) => web + 10 + i),
+    solana: web + 15,
+    stellar: web + 16,
     committee: [0, 1, 2, 3, 4].map((i) => web + 20 + i),
   };
 }
@@ -140,6 +144,8 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       closedPorts: [
         Number(new URL(databaseUrl).port || 5432),
         ...ports.chains,
+        ports.solana,
+        ports.stellar,
         ...ports.committee,
         ...(env.metrics ? [env.metrics.port] : []),
       ],

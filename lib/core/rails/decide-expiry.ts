@@ -12,6 +12,7 @@ export async function decideExpiry(
   { number, timestamp }: { number: number; timestamp: number },
 ): Promise<Use | "expired" | undefined> {
   if (authorization.validBefore > timestamp) return undefined;
+  if (await rail.outlives?.(authorization, number)) return undefined;
   const use = await rail.findUse(authorization, authorization.checkedBlock, number);
   if (use === "unconfirmed") return undefined;
   return use === "unused" ? "expired" : use;

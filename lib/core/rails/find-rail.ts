@@ -1,3 +1,4 @@
+import type { NetworkConfig } from "../config/config";
 import type { Core } from "../core";
 import { invalidRequest } from "../http/errors";
 import type { Rail } from "./rail";
@@ -17,4 +18,11 @@ export function requireRail(core: Core, network: string, path = "network"): Rail
   if (rail) return rail;
   const message = `${JSON.stringify(network)} is not a network of this instance; use ${describeNetworks(core)}`;
   throw invalidRequest({ path, message });
+}
+
+/** For what exists on EVM networks only. */
+export function requireEvm({ config }: Core, { network }: Rail, path = "network"): NetworkConfig {
+  const evm = config.networks.find((candidate) => candidate === network);
+  if (evm) return evm;
+  throw invalidRequest({ path, message: `this works on EVM networks only, and ${network.name} is not one` });
 }

@@ -1,16 +1,21 @@
+import type { RailFamily } from "@/lib/protocol/rail-family";
 import type { Scheme } from "@/lib/protocol/x402/permit2";
-import type { NetworkConfig, TokenConfig, TokenSignature } from "../config/config";
+import type { Network, Token, TokenSignature } from "../config/config";
 import type { Db } from "../db/connect";
 import type { Funds, Line } from "../ledger/ledger";
 
 /** What a payment must do. Addresses are in the rail's canonical spelling. */
-export type Terms = Method & { token: TokenConfig; payTo: string; amount: bigint };
+export type Terms = Method & { token: Token; payTo: string; amount: bigint };
 
 /** How a payment is made, where that is not the token's own way of paying exactly `amount`. */
 export type Method = {
   permit2?: boolean;
   /** `amount` is the most that can be taken, and only this account can take it. */
   upto?: { facilitator: string };
+  /** The account that the offer says will pay the network's fee, where the payer signs for that. */
+  feePayer?: string;
+  /** Text that the seller wants in the transaction. */
+  memo?: string;
 };
 
 /** A chain honours each of these at most once. */
@@ -19,7 +24,7 @@ export type AuthorizationId = { asset: string; payer: string; nonce: string };
 /** A signed payment that fits its terms. Its signature and funds are not checked until `verify`. */
 export type Authorization = AuthorizationId &
   Terms & {
-    /** Unix seconds. */
+    /** Unix seconds. Only a guess on a chain where payments expire by block, until `verify` has asked it. */
     validBefore: bigint;
     /** Equal for two presentations of the very same signed payment. */
     fingerprint: string;
@@ -34,6 +39,8 @@ export type Sending = { charge?: bigint; sponsor?: string };
 
 export type Verified = {
   funds: Funds;
+  /** Takes the place of a guessed `validBefore`. It errs on the late side. */
+  validBefore?: bigint;
   /** What the payment is worth, where its token is not a dollar or it is not what the payer signed. */
   usd?: bigint;
   /** Settling runs the payer's own code, which can pass every check and then burn gas for nothing. */
@@ -62,6 +69,8 @@ export type Drafter = {
 /** A payment not signed yet, so that it can be recorded and held first. */
 export type Draft = AuthorizationId & {
   validBefore: bigint;
+  /** Runs in the transaction that holds it, for a rail that sees only the payments it was told of. */
+  follow?: (tx: Db) => Promise<void>;
   /** Puts on chain whatever the wallet needs before this can be paid. */
   prepare?: (walletSecret: string) => Promise<void>;
   /** Gives the x402 `payload`. */
@@ -83,6 +92,9 @@ export type Failure = { reason: string; block: number };
 
 export type Submission = { id: string; transaction: string | null; failure: Failure | null };
 
+/** `beforePaying` throws if the sponsor may spend no more. */
+export type Opening = { sponsor: string; walletSecret?: string; beforePaying: () => Promise<void> };
+
 /** Both run in the transaction that moves the network's cursor. */
 export type RailListener = {
   /** All uses up to a confirmed block. From then on nothing with `validBefore <= timestamp` can be used. */
@@ -93,19 +105,19 @@ export type RailListener = {
 
 /** Payments on one network. Features use only this, so they work on any family of chains. */
 export type Rail = {
-  network: NetworkConfig;
+  network: Network;
   /** Networks of one family share a wallet. */
-  family: "evm";
+  family: RailFamily;
   /** The accounts that pay for settlement. */
   signers: string[];
   /** Throws `InvalidAddressError` for an address that cannot receive payments here. */
   parseRecipient: (text: string) => string;
   /** Among both the dollar tokens and the floating ones. */
-  findToken: (asset: string) => TokenConfig | undefined;
+  findToken: (asset: string) => Token | undefined;
   /** The `extra` of an offer in this token, by default for its best kind of signature. Nothing if it cannot pay so. */
-  offerExtra: (token: TokenConfig, signature?: TokenSignature) => Record<string, unknown> | undefined;
+  offerExtra: (token: Token, signature?: TokenSignature) => Record<string, unknown> | undefined;
   /** The `extra` of an offer over Permit2, for `upto` or `exact`. Nothing if the network has no proxy for it. */
-  permit2Extra: (token: TokenConfig, scheme: Scheme) => Record<string, unknown> | undefined;
+  permit2Extra: (token: Token, scheme: Scheme) => Record<string, unknown> | undefined;
   /** Throws `PaymentRefusedError` unless an offer asks for a kind of payment that this rail makes and takes. */
   readMethod: (scheme: string, extra: Record<string, unknown>) => Method;
   /** Whether a draft would answer an offer with these terms and this `extra`. */
@@ -115,10 +127,10 @@ export type Rail = {
   /** Throws `PaymentRefusedError` if the payload is malformed. */
   peek: (payload: unknown) => Peeked;
   createWallet: () => { address: string; secret: string };
-  drafter: (payer: string, token: TokenConfig) => Promise<Drafter>;
+  drafter: (payer: string, token: Token) => Promise<Drafter>;
   /** A signature that shows whose the wallet is, and moves no money. */
   signMessage: (walletSecret: string, message: string) => string;
-  balance: (token: TokenConfig, owner: string) => Promise<Funds>;
+  balance: (token: Token, owner: string) => Promise<Funds>;
   submissions: (db: Db, ids: string[]) => Promise<Submission[]>;
   /** Raised when submissions may have changed, and when listeners have been told of new blocks. */
   signals: { submissions: string; confirmed: string };
@@ -130,6 +142,13 @@ export type Rail = {
    * or none according to a node that has not reached `asOf`.
    */
   findUse: (id: AuthorizationId, block: number, asOf: number) => Promise<Use | "unused" | "unconfirmed">;
+  /** Where payments expire by block: whether one whose `validBefore` has passed could yet be used after `block`. */
+  outlives?: (id: AuthorizationId, block: number) => Promise<boolean>;
+  /**
+   * Where an address must open an account for a token before it can be paid: opens it at `sponsor`'s cost if the rail
+   * can, and otherwise throws `PaymentRefusedError`, saying what its owner must do. With its secret, a rail always can.
+   */
+  openAccount?: (token: Token, owner: string, opening: Opening) => Promise<void>;
   usesBetween: (from: number, to: number) => Promise<Use[]>;
 };
 

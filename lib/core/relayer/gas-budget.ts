@@ -43,6 +43,8 @@ export async function readGasStandings(db: Db, network: string): Promise<GasStan
         select sponsor, gas from gas_use where day = ${TODAY} and network = ${network}
         union all
         select sponsor, gas from relayer_calls where network = ${network} and status in ('queued', 'sent') and sponsor is not null
+        union all
+        select sponsor, max_fee from rail_submissions where network = ${network} and status in ('queued', 'sent') and sponsor is not null
       ) parts group by sponsor
     ) sums full join gas_budgets using (sponsor)`);
   return rows.map(({ sponsor, used, daily_gas }) => ({

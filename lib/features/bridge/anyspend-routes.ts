@@ -1,10 +1,11 @@
+import { allTokens } from "@/lib/core/config/config";
 import { z } from "zod";
 import type { Core } from "@/lib/core/core";
 import { notFound } from "@/lib/core/http/errors";
 import { inField, networkField } from "@/lib/core/http/fields";
 import { json, type Reply } from "@/lib/core/http/message";
 import { anyone, type Route, route } from "@/lib/core/http/route";
-import { findRail } from "@/lib/core/rails/find-rail";
+import { findRail, requireEvm } from "@/lib/core/rails/find-rail";
 import { parseAddress } from "@/lib/protocol/address";
 import { checkToken } from "./check-token";
 import { quoteExpiry, refusalsAsErrors } from "./answers";
@@ -59,12 +60,13 @@ async function quote(core: Core, body: z.output<typeof quoteSchema>): Promise<ob
   // AnySpend's client signs a transfer under the seller's token and chain, so anything else has to be a permit.
   const transfers = terms.token.signatures.includes("eip3009") && !target && body.srcNetwork !== undefined;
   const permit = rail.offerExtra(terms.token, "eip2612");
+  const domain = allTokens(requireEvm(core, rail)).find((one) => one === terms.token)?.domain;
   return {
     paymentAmount: String(terms.amount),
     signatureType: permit && !transfers ? "permit" : "authorization",
     facilitatorAddress: permit?.facilitatorAddress,
     recipient: terms.payTo,
-    domain: { ...terms.token.domain, chainId: rail.network.chainId, verifyingContract: terms.token.address },
+    domain: { ...domain, chainId: rail.network.chainId, verifyingContract: terms.token.address },
     expiresAt: quoteExpiry(),
   };
 }

@@ -2,6 +2,7 @@ import { type Address, decodeAbiParameters, type Hex, toFunctionSelector } from 
 import { type CallResult, simulateCalls, word } from "@/lib/core/chain/multicall";
 import { RpcError } from "@/lib/core/chain/rpc";
 import { type Core, findEvm } from "@/lib/core/core";
+import { requireEvm } from "@/lib/core/rails/find-rail";
 import type { Rail } from "@/lib/core/rails/rail";
 import { isDollar, isSameAsset } from "@/lib/features/swaps/asset";
 import { offersOf } from "@/lib/features/swaps/solver-offers";
@@ -24,7 +25,7 @@ const PROBES = [
 export async function checkToken(core: Core, rail: Rail, address: Address): Promise<TokenCheckView> {
   const [name, symbol, decimals, domain, nonces, authorizationState] = await probe(core, rail, address);
   const found = {
-    chainId: rail.network.chainId,
+    chainId: requireEvm(core, rail).chainId,
     tokenAddress: address,
     name: textOf(name),
     symbol: textOf(symbol),

@@ -35,7 +35,7 @@ export async function placeOrder(tx: Db, saleId: string, order: NewOrder): Promi
   };
   const paid = {
     network: rail.network.id,
-    asset: signed.token.address,
+    asset: signed.token.address as Address,
     payer: signed.payer as Address,
     nonce: signed.nonce,
   };
@@ -68,7 +68,7 @@ async function recordTransfer(
   const attempt = {
     holdId,
     fingerprint,
-    validBefore,
+    validBefore: verified.validBefore ?? validBefore,
     status: "settling",
     reason: null,
     submissionId: await verified.submit(tx, id, sending),

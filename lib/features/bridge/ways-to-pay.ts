@@ -66,7 +66,7 @@ function findPreferred(core: Core, price: Price, { network, token: name }: Prefe
   );
 }
 
-function directWay(price: Price): Way {
+export function directWay(price: Price): Way {
   const { rail, terms } = price;
   const overPermit2 = terms.permit2 ? rail.permit2Extra(terms.token, schemeOf(terms)) : undefined;
   return { ...price, extra: overPermit2 ?? extraOf({ rail, token: terms.token }) };

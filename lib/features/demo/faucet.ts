@@ -1,7 +1,7 @@
-import { encodeFunctionData, parseAbi, parseEther } from "viem";
+import { type Address, encodeFunctionData, parseAbi, parseEther } from "viem";
 import { z } from "zod";
-import { allTokens } from "@/lib/core/config/config";
-import { type Core, findEvm } from "@/lib/core/core";
+import { allTokens, type Token } from "@/lib/core/config/config";
+import { type Core, type EvmNetwork, findEvm } from "@/lib/core/core";
 import { ApiError, invalidRequest, RETRY_SOON } from "@/lib/core/http/errors";
 import { decimalField, inField, networkField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
@@ -25,7 +25,8 @@ export type Drip = { transaction: string; network: string; address: string; toke
 export async function drip(core: Core, input: z.output<typeof faucetSchema>): Promise<Drip> {
   const rail = requireRail(core, input.network);
   const evm = rail.network.local ? findEvm(core, rail) : undefined;
-  if (!evm) throw invalidRequest({ path: "network", message: "this network has no faucet" });
+  const give = evm ? mint.bind(null, core, evm) : core.stations.find((one) => one.rail === rail)?.drip;
+  if (!give) throw invalidRequest({ path: "network", message: "this network has no faucet" });
   const tokens = allTokens(rail.network);
   const token = tokens.find(({ symbol }) => symbol.toLowerCase() === (input.token ?? symbol).toLowerCase());
   if (!token)
@@ -33,16 +34,36 @@ export async function drip(core: Core, input: z.output<typeof faucetSchema>): Pr
       path: "token",
       message: `use ${tokens.map(({ symbol }) => symbol).join(" or ")}`,
     });
-  const address = inField("address", () => parseRecipient(input.address));
+  const address = inField("address", () => (evm ? parseRecipient : rail.parseRecipient)(input.address));
   const amount = inField("amount", () => parseAmount(input.amount, token.decimals));
   if (amount === 0n || amount > MAX_WHOLE_TOKENS * 10n ** BigInt(token.decimals)) {
     throw invalidRequest({ path: "amount", message: `must be more than 0 and at most ${MAX_WHOLE_TOKENS}` });
   }
 
-  const { relayer, chain } = evm;
+  return {
+    transaction: await give(token, address, amount),
+    network: rail.network.id,
+    address,
+    token: token.symbol,
+    amount: formatAmount(amount, token.decimals),
+  };
+}
+
+async function mint(
+  core: Core,
+  { relayer, chain }: EvmNetwork,
+  token: Token,
+  to: string,
+  amount: bigint,
+): Promise<string> {
+  const address = to as Address;
   const needsGas = (await chain.client.getBalance({ address })) < GAS_GRANT / 2n;
   const calls = [
-    { to: token.address, data: encodeFunctionData({ abi: mintAbi, args: [address, amount] }), gas: 150_000n },
+    {
+      to: token.address as Address,
+      data: encodeFunctionData({ abi: mintAbi, args: [address, amount] }),
+      gas: 150_000n,
+    },
     // A contract may refuse the gas, which is no reason to fail.
     ...(needsGas ? [{ to: address, data: "0x", value: GAS_GRANT, gas: 100_000n } as const] : []),
   ];
@@ -59,11 +80,5 @@ export async function drip(core: Core, input: z.output<typeof faucetSchema>): Pr
       RETRY_SOON,
     );
   }
-  return {
-    transaction: minted.hash,
-    network: rail.network.id,
-    address,
-    token: token.symbol,
-    amount: formatAmount(amount, token.decimals),
-  };
+  return minted.hash;
 }

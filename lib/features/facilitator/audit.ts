@@ -1,15 +1,18 @@
-import { eq } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
 import { ledgerHolds } from "@/lib/core/ledger/tables";
 import { authorizationKey, fulfils } from "@/lib/core/rails/rail";
+import { railSubmissions } from "@/lib/core/rails/tables";
 import { relayerAttempts } from "@/lib/core/relayer/tables";
 import { HOLD_STATE } from "./conclude-payments";
 import { payments } from "./tables";
 
 export async function* auditPayments({ db, chains }: AuditContext): AsyncIterable<Violation> {
-  const sentByUs = new Set<string>(
-    (await db.select({ hash: relayerAttempts.hash }).from(relayerAttempts)).map(({ hash }) => hash),
-  );
+  const sent = await db
+    .select({ hash: sql<string>`${relayerAttempts.hash}` })
+    .from(relayerAttempts)
+    .unionAll(db.select({ hash: sql<string>`${railSubmissions.transaction}` }).from(railSubmissions));
+  const sentByUs = new Set(sent.map(({ hash }) => hash));
 
   for (const { rail, uses, timestamp, height } of chains) {
     const rows = await db
@@ -48,7 +51,12 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       }
       if (hold !== HOLD_STATE[status])
         yield { invariant: "holds", detail: `${id} is ${status}, but its hold is ${hold}` };
-      if (!payment.via && hold === "open" && payment.validBefore <= timestamp) {
+      if (
+        !payment.via &&
+        hold === "open" &&
+        payment.validBefore <= timestamp &&
+        !(await rail.outlives?.(payment, height))
+      ) {
         yield { invariant: "holds", detail: `${id} has expired, but its hold is still open` };
       }
     }

@@ -100,6 +100,7 @@ async function insertClaim(
     resource,
     fingerprint,
     via,
+    validBefore: verified.validBefore ?? validBefore,
     amount,
     maxAmount: upto ? amount : null,
     usd: verified.usd ?? purchase.usd,
@@ -125,7 +126,6 @@ async function insertClaim(
       payer,
       nonce,
       payTo,
-      validBefore,
       decimals: token.decimals,
       ...attempt,
     })
@@ -137,7 +137,7 @@ async function insertClaim(
         isNull(payments.deliveredAt),
         eq(payments.payTo, payTo),
         sql`coalesce(${payments.maxAmount}, ${payments.amount}) = ${amount}`,
-        eq(payments.validBefore, validBefore),
+        verified.validBefore ? undefined : eq(payments.validBefore, validBefore),
       ),
     })
     .returning({ id: payments.id });
@@ -201,9 +201,11 @@ async function resume(
 /** The condition under which `insertClaim` takes over a row. */
 function mayBeTriedAgain(
   row: PaymentRow,
-  { authorization: { payTo, amount, validBefore } }: Purchase,
+  { rail, authorization: { payTo, amount, validBefore } }: Purchase,
 ): boolean {
   const sameTerms =
-    row.payTo === payTo && (row.maxAmount ?? row.amount) === amount && row.validBefore === validBefore;
+    row.payTo === payTo &&
+    (row.maxAmount ?? row.amount) === amount &&
+    (rail.outlives !== undefined || row.validBefore === validBefore);
   return sameTerms && !isTaken(row);
 }

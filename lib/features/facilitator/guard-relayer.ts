@@ -16,6 +16,8 @@ const CONTRACT_SHARE = 0.5;
 /** A seller has done the work by the time of `/settle`, so that is refused later than `/verify`. */
 const SETTLE_HEADROOM = 1.1;
 
+const SHARED = "This instance's shared";
+
 type Standings = { of: Map<string, GasStanding>; sharedUse: number };
 
 const recent = keptFor<Promise<Standings>>(FRESH_MS);
@@ -27,7 +29,7 @@ export function sponsorOf({ sponsor, seller }: Purchase): string {
 
 /** Throws if the operator does not pay gas for this payment: it is too small, or its sponsor's budget is spent. */
 export async function guardRelayer(core: Core, purchase: Purchase, verified: Verified): Promise<void> {
-  const { gasBudget, sharedGasBudget, minPayment } = core.config.guards;
+  const { minPayment } = core.config.guards;
   const { authorization } = purchase;
   const rail = purchase.sentOn ?? purchase.rail;
   if (purchase.scope === "withdrawal") return;
@@ -39,18 +41,41 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
     );
   }
 
-  const { of, sharedUse } = await recent(rail, () => readStandings(core, rail));
-  const { used = 0, dailyGas = null } = of.get(sponsorOf(purchase)) ?? {};
   const share = (verified.byContract ? CONTRACT_SHARE : 1) * (purchase.afterVerify ? SETTLE_HEADROOM : 1);
-  const ownIsSpent = used >= share * (dailyGas ?? gasBudget ?? Infinity);
-  if (!ownIsSpent && (dailyGas !== null || sharedUse < share * (sharedGasBudget ?? Infinity))) return;
+  const spent = await spentBudget(core, rail, sponsorOf(purchase), share);
   // One that is on its way has had its gas, and its buyer must be able to present it again.
-  if (isTaken(await findPayment(core, purchase))) return;
+  if (spent && !isTaken(await findPayment(core, purchase)))
+    throw budgetError(
+      rail,
+      `${spent === "own" ? "The seller's" : SHARED} gas budget${verified.byContract ? " for contract wallets" : ""}`,
+    );
+}
+
+/** The same for something that the operator sends for an account, and that is no payment. */
+export async function requireGas(core: Core, rail: Rail, sponsor: string): Promise<void> {
+  const spent = await spentBudget(core, rail, sponsor, 1);
+  if (spent) throw budgetError(rail, `${spent === "own" ? "Your" : SHARED} gas budget`);
+}
+
+async function spentBudget(
+  core: Core,
+  rail: Rail,
+  sponsor: string,
+  share: number,
+): Promise<"own" | "shared" | undefined> {
+  const { gasBudget, sharedGasBudget } = core.config.guards;
+  const { of, sharedUse } = await recent(rail, () => readStandings(core, rail));
+  const { used = 0, dailyGas = null } = of.get(sponsor) ?? {};
+  if (used >= share * (dailyGas ?? gasBudget ?? Infinity)) return "own";
+  return dailyGas === null && sharedUse >= share * (sharedGasBudget ?? Infinity) ? "shared" : undefined;
+}
+
+function budgetError({ network }: Rail, budget: string): ApiError {
   const resetsAt = periodOf("daily", new Date()).end;
-  throw new ApiError(
+  return new ApiError(
     429,
     "gas_budget_exceeded",
-    `${ownIsSpent ? "The seller's" : "This instance's shared"} gas budget${verified.byContract ? " for contract wallets" : ""} on ${rail.network.name} is spent until ${resetsAt.toISOString()}. Nothing was charged. An admin can raise it.`,
+    `${budget} on ${network.name} is spent until ${resetsAt.toISOString()}. Nothing was charged. An admin can raise it.`,
     { headers: { "retry-after": String(Math.ceil((resetsAt.getTime() - Date.now()) / 1000)) } },
   );
 }

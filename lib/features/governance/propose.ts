@@ -77,7 +77,7 @@ export async function propose(core: Core, input: Input): Promise<Proposal> {
 
   const message = encodeMotion({
     ...change,
-    chainId: network.chainId,
+    chainId: target.chain.network.chainId,
     router: target.router,
     nonce: state.nonce + 1n,
   });

@@ -22,6 +22,9 @@ export async function checkHealth(core: Core): Promise<Record<string, string>> {
         (ready) => [`chain ${chain.network.id}`, ready] as const,
       ),
     ),
+    ...core.stations.map((station) =>
+      probe(station.probe()).then((ready) => [`chain ${station.rail.network.id}`, ready] as const),
+    ),
     ...[...core.loops].map(([name, loop]) => [name, !loop.failure()] as const),
   ]);
   const parts = Object.fromEntries(states.map(([name, ready]) => [name, ready ? "ok" : "failing"]));

@@ -5,7 +5,8 @@ import { openApiDocument } from "@/lib/core/http/openapi";
 import { anyone, type Route, route } from "@/lib/core/http/route";
 import { isStopped } from "@/lib/core/switches/switches";
 import { checkHealth } from "./health";
-import type { InstanceView, NetworkView, TokenView } from "./views";
+import type { Rail } from "@/lib/core/rails/rail";
+import type { InstanceView, NetworkView, OtherNetworkView, TokenView } from "./views";
 
 /** The routes that describe an instance. `otherRoutes` go into its OpenAPI document. */
 export function instance(otherRoutes: Route[]): Feature {
@@ -36,7 +37,8 @@ export function instance(otherRoutes: Route[]): Feature {
       summary: "The networks, tokens and contracts in use",
       guard: anyone,
       cors: true,
-      handle: async ({ core }) => json({ networks: core.config.networks.map(toNetworkView) }),
+      handle: async ({ core }) =>
+        json({ networks: [...core.config.networks.map(toNetworkView), ...core.rails.flatMap(toOtherView)] }),
     }),
     route({
       method: "GET",
@@ -53,9 +55,27 @@ export function instance(otherRoutes: Route[]): Feature {
 export function toNetworkView(network: NetworkConfig): NetworkView {
   const { id, name, label, chainId, local, publicRpcUrl, contracts } = network;
   const [tokens, floatingTokens] = [network.tokens.map(toTokenView), network.floatingTokens.map(toTokenView)];
-  return { id, name, label, chainId, local, rpcUrl: publicRpcUrl, tokens, floatingTokens, contracts };
+  return {
+    id,
+    name,
+    label,
+    family: "evm",
+    chainId,
+    local,
+    rpcUrl: publicRpcUrl,
+    tokens,
+    floatingTokens,
+    contracts,
+  };
 }
 
 function toTokenView({ symbol, address, decimals, signatures }: TokenConfig): TokenView {
   return { symbol, address, decimals, signatures };
+}
+
+function toOtherView({ family, network, offerExtra }: Rail): OtherNetworkView[] {
+  if (family === "evm") return [];
+  const { id, name, label, local, publicRpcUrl: rpcUrl, tokens, floatingTokens, contracts } = network;
+  const extra = offerExtra(tokens[0]) ?? {};
+  return [{ id, name, label, family, local, rpcUrl, tokens, floatingTokens, contracts, extra }];
 }

@@ -10,6 +10,7 @@ export type TokenView = {
 };
 
 export type NetworkView = {
+  family: "evm";
   id: string;
   name: string;
   label: string;
@@ -24,3 +25,16 @@ export type NetworkView = {
 };
 
 export type InstanceView = { origin: string; local: boolean; spendingStopped: boolean };
+
+export type OtherTokenView = Omit<TokenView, "address"> & { address: string };
+
+/** A Solana or Stellar network. `extra` is what an offer in its first token carries. */
+export type OtherNetworkView = Pick<NetworkView, "id" | "name" | "label" | "local" | "rpcUrl"> & {
+  family: "solana" | "stellar";
+  tokens: OtherTokenView[];
+  floatingTokens: OtherTokenView[];
+  contracts: Record<string, string>;
+  extra: Record<string, unknown>;
+};
+
+export type AnyNetworkView = NetworkView | OtherNetworkView;

@@ -9,7 +9,7 @@ import { meteredSpends, meteredWallets } from "./tables";
 import { openWallet } from "./wallet";
 
 export async function* auditSpends({ db, chains }: AuditContext): AsyncIterable<Violation> {
-  for (const { rail, uses, timestamp } of chains) {
+  for (const { rail, uses, timestamp, height } of chains) {
     const rows = await db
       .select({ spend: meteredSpends, hold: ledgerHolds.state })
       .from(meteredSpends)
@@ -32,7 +32,7 @@ export async function* auditSpends({ db, chains }: AuditContext): AsyncIterable<
         yield { invariant: "transfers", detail: `${id} is ${status}, but ${use.transaction} paid it` };
       if (status === "released" && usable)
         yield { invariant: "holds", detail: `${id} is released while its authorization can be used` };
-      if (status === "held" && !usable)
+      if (status === "held" && !usable && !(await rail.outlives?.(spend, height)))
         yield { invariant: "holds", detail: `${id} is still held, though the chain has decided it` };
       if (hold !== HOLD_STATE[status])
         yield { invariant: "holds", detail: `${id} is ${status}, but its hold is ${hold}` };

@@ -6,9 +6,9 @@ import { NOW } from "@/lib/core/db/columns";
 import { transact } from "@/lib/core/db/transact";
 import { ApiError } from "@/lib/core/http/errors";
 import { spendCode } from "@/lib/features/account/check-code";
-import { type MeteredKey, meteredKeys, meteredWallets } from "./tables";
+import { type MeteredKey, meteredKeys } from "./tables";
 import type { ExportView } from "./views";
-import { openWallet } from "./wallet";
+import { openWallet, walletsOf } from "./wallet";
 
 export type ExportRequest = { caller: Account; clientIp: string; code: string };
 
@@ -36,7 +36,7 @@ export async function exportKey(
   });
 
   const wallets: ExportView["wallets"] = {};
-  for (const wallet of await core.db.select().from(meteredWallets).where(eq(meteredWallets.keyId, key.id))) {
+  for (const wallet of await walletsOf(core, [key.id])) {
     wallets[wallet.family] = { address: wallet.address, privateKey: await openWallet(core, wallet) };
   }
   return { wallets };

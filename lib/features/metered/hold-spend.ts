@@ -32,6 +32,7 @@ export async function holdSpend(tx: Db, drafter: Drafter, request: SpendRequest)
   const { id, rail, terms, wallet, funds, limits } = request;
   const draft = draftFor(drafter, request);
   await insertSpend(tx, request, draft);
+  await draft.follow?.(tx);
   await hold(tx, id, [
     ...limits,
     { counter: walletCounter(rail, terms.token, wallet), amount: terms.amount, funds },
@@ -64,7 +65,9 @@ export async function draftReserved(
     .update(meteredSpends)
     .set({ nonce: draft.nonce, validBefore: draft.validBefore })
     .where(and(eq(meteredSpends.id, request.id), eq(meteredSpends.status, "held"), alive));
-  return rowCount === 1 ? draft : undefined;
+  if (rowCount !== 1) return undefined;
+  await draft.follow?.(tx);
+  return draft;
 }
 
 /** Frees a reservation that was never signed. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { and, eq, gt, isNull, or, sql } from "drizzle-orm";
-import type { TokenConfig } from "@/lib/core/config/config";
+import type { Token } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import { secondsFromNow } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
@@ -12,7 +12,7 @@ import { walletCounter } from "./wallet";
 
 const POLL_MS = 200;
 
-export type Purse = { rail: Rail; token: TokenConfig; wallet: Wallet };
+export type Purse = { rail: Rail; token: Token; wallet: Wallet };
 
 /**
  * Runs `work` in a transaction, with the means to draft one payment. A token that pays by permit honours them one by one,

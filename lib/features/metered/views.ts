@@ -18,6 +18,9 @@ export type TotalsView = {
   periodResetsAt: string;
 };
 
+/** `network` is the first of `networks`. */
+export type OtherWalletView = { address: string; network: string; networks: string[] };
+
 export type MeteredKeyView = LimitsView &
   TotalsView & {
     id: string;
@@ -26,7 +29,11 @@ export type MeteredKeyView = LimitsView &
     hint: string;
     status: "active" | "paused" | "expired" | "revoked";
     /** `networks` holds x402 v1 names. */
-    wallets: { evm: { address: string; networks: string[] } };
+    wallets: {
+      evm: { address: string; networks: string[] };
+      solana?: OtherWalletView;
+      stellar?: OtherWalletView;
+    };
     /** A `balance.low` webhook fires when a payment leaves less than this on its network. */
     lowBalanceUsd: number | null;
     /** When the private key was last exported. Limits do not bind whoever has it. */

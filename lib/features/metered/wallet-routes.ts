@@ -5,6 +5,7 @@ import { type Route, route } from "@/lib/core/http/route";
 import { codeSchema } from "@/lib/features/account/check-code";
 import { exportKey } from "./export-key";
 import { findKey } from "./find-key";
+import { depositSchema, prepareDeposit } from "./open-account";
 import { readBalances, toBalanceView } from "./read-balance";
 import { readUsage } from "./read-usage";
 import { keyBudget } from "./spender";
@@ -32,6 +33,16 @@ export const walletRoutes: Route[] = [
       const key = await findKey(core.db, caller.address, params.key);
       return json(await readUsage(core, key.id, keyBudget(key), query));
     },
+  }),
+  route({
+    method: "POST",
+    path: "/metered/keys/{key}/deposit-address",
+    summary: "The address to deposit to, with the token account or trustline that it needs opened",
+    guard: account,
+    cors: true,
+    body: depositSchema,
+    handle: async ({ core, caller, params, body }) =>
+      json(await prepareDeposit(core, await findKey(core.db, caller.address, params.key), body)),
   }),
   route({
     method: "POST",

@@ -1,5 +1,5 @@
-import { and, eq } from "drizzle-orm";
-import type { TokenConfig } from "@/lib/core/config/config";
+import { inArray } from "drizzle-orm";
+import type { Token } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import type { Rail } from "@/lib/core/rails/rail";
 import { meteredWallets, type Wallet } from "./tables";
@@ -15,11 +15,22 @@ export function createWallets({ rails, vault }: Core, keyId: string): Promise<Wa
   );
 }
 
-export async function findWallet({ db }: Core, keyId: string, { family }: Rail): Promise<Wallet> {
-  const [wallet] = await db
-    .select()
-    .from(meteredWallets)
-    .where(and(eq(meteredWallets.keyId, keyId), eq(meteredWallets.family, family)));
+/** A key that is older than one of the instance's families of chains gets that wallet here, once. */
+export async function walletsOf(core: Core, keyIds: string[]): Promise<Wallet[]> {
+  const read = (): Promise<Wallet[]> =>
+    core.db.select().from(meteredWallets).where(inArray(meteredWallets.keyId, keyIds));
+  const wallets = await read();
+  const lacking = keyIds.filter((id) =>
+    core.rails.some((rail) => !wallets.some(({ keyId, family }) => keyId === id && family === rail.family)),
+  );
+  if (lacking.length === 0) return wallets;
+  const created = await Promise.all(lacking.toSorted().map((id) => createWallets(core, id)));
+  await core.db.insert(meteredWallets).values(created.flat()).onConflictDoNothing();
+  return read();
+}
+
+export async function findWallet(core: Core, keyId: string, { family }: Rail): Promise<Wallet> {
+  const wallet = (await walletsOf(core, [keyId])).find((one) => one.family === family);
   if (!wallet) throw new Error(`${keyId} has no ${family} wallet.`);
   return wallet;
 }
@@ -29,6 +40,6 @@ export function openWallet({ vault }: Core, { keyId, family, sealedSecret }: Wal
 }
 
 /** Counts what a wallet has signed away, against its balance. */
-export function walletCounter(rail: Rail, token: TokenConfig, wallet: Wallet): string {
+export function walletCounter(rail: Rail, token: Token, wallet: Wallet): string {
   return `wallet ${rail.network.id} ${token.address} ${wallet.address}`;
 }

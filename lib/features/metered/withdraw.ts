@@ -7,10 +7,12 @@ import { HoldRefusedError } from "@/lib/core/ledger/ledger";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import type { Draft, Rail, Terms } from "@/lib/core/rails/rail";
 
+import { openAccountFor } from "@/lib/features/facilitator/open-account";
 import { settlePayment } from "@/lib/features/facilitator/settle-payment";
 import { formatUsd, fromUsd, toUsd, usdToJson } from "@/lib/protocol/money";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { holdSpend, newSpendId } from "./hold-spend";
+import { requireSpendable } from "./open-account";
 import type { MeteredKey, Wallet } from "./tables";
 import { inTurn } from "./take-turn";
 import type { WithdrawalView } from "./views";
@@ -35,12 +37,7 @@ export async function withdraw(
   input: z.output<typeof withdrawalSchema>,
 ): Promise<WithdrawalView> {
   const rail = requireRail(core, input.network);
-  const token = rail.network.tokens.find(({ symbol }) => symbol === (input.token ?? symbol));
-  if (!token || !rail.offerExtra(token))
-    throw invalidRequest({
-      path: "token",
-      message: `${rail.network.name} has no such token that moves by a signature`,
-    });
+  const token = requireSpendable(rail, input.token);
   const wallet = await findWallet(core, key.id, rail);
   const payTo = inField("to", () => rail.parseRecipient(input.to));
   if (payTo === wallet.address) throw invalidRequest({ path: "to", message: "this is the key's own wallet" });
@@ -55,7 +52,12 @@ export async function withdraw(
     });
   }
   const secret = await openWallet(core, wallet);
-  const { terms, draft } = await holdWithdrawal(core, rail, wallet, { token, payTo }, wanted);
+  // An empty wallet must not be a way to have accounts opened.
+  if (rail.openAccount && (await rail.balance(token, wallet.address)).balance >= (wanted ?? 1n))
+    await openAccountFor(core, "to", { rail, token, address: payTo, sponsor: key.account });
+  const method = rail.readMethod("exact", rail.offerExtra(token) ?? {});
+  const { terms, draft } = await holdWithdrawal(core, rail, wallet, { ...method, token, payTo }, wanted);
+  await draft.prepare?.(secret);
   const authorization = rail.readPayment(draft.sign(secret), terms);
   try {
     const transaction = await settlePayment(core, {

@@ -1,10 +1,10 @@
 import { and, asc, count, desc, eq, gt, inArray, isNull } from "drizzle-orm";
 import { z } from "zod";
 import type { Core } from "@/lib/core/core";
-import { waysToPay } from "@/lib/features/bridge/ways-to-pay";
 import { toRequirementsV2 } from "@/lib/protocol/x402/requirements";
 import { relayUrl, tokenOf } from "./find-api";
-import { priceOf, requirementsOf } from "./offer";
+import { requirementsOf } from "./offer";
+import { allWaysToPay, pricesOf } from "./prices";
 import { apiEndpoints, apis } from "./tables";
 
 export const discoveryQuery = z.object({
@@ -42,7 +42,7 @@ export async function discoverResources(
 
   const items = rows.map(async ({ row, endpoint }) => {
     const api = { ...row, freeTier: null, endpoints: [endpoint] };
-    const ways = tokenOf(core, api) ? await waysToPay(core, priceOf(core, api, endpoint)) : [];
+    const ways = tokenOf(core, api) ? await allWaysToPay(core, pricesOf(core, api, endpoint)) : [];
     return {
       resource: relayUrl(core, api.id) + endpoint.path,
       type: "http",

@@ -1,5 +1,5 @@
 import { and, asc, desc, eq, inArray, isNull, type SQL } from "drizzle-orm";
-import type { TokenConfig } from "@/lib/core/config/config";
+import type { Token } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { notFound } from "@/lib/core/http/errors";
@@ -50,10 +50,7 @@ export function relayUrl({ config }: Core, apiId: string): string {
   return `${config.origin}/relay/${apiId}`;
 }
 
-export function tokenOf(
-  core: Core,
-  { network, token }: Pick<Api, "network" | "token">,
-): TokenConfig | undefined {
+export function tokenOf(core: Core, { network, token }: Pick<Api, "network" | "token">): Token | undefined {
   const tokens = findRail(core, network)?.network.tokens ?? [];
   return tokens.find(({ address }) => address === (token ?? address));
 }
@@ -94,6 +91,7 @@ export function toApiView(core: Core, api: Api): ApiView {
     name,
     baseUrl,
     merchantWallet,
+    merchantWallets: api.merchantWallets,
     network,
     token: tokenOf(core, api)?.symbol ?? api.token ?? "",
     headerNames,

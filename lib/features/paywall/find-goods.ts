@@ -4,7 +4,7 @@ import type { Goods } from "@/lib/features/facilitator/find-payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { findApi, relayUrl } from "./find-api";
 import { matchEndpoint } from "./match-endpoint";
-import { priceOf } from "./offer";
+import { pricesOf } from "./prices";
 import { readRequestPath } from "./request-path";
 import { METHODS } from "./schemas";
 import type { Api, Endpoint } from "./tables";
@@ -27,16 +27,16 @@ export const findHostedGoods: GoodsFinder = async (core, url, method, { rail, te
   const { segments, text } = readRequestPath(path);
   const endpoint = (method ? [method] : METHODS)
     .flatMap((candidate) => matchOrNone(api, candidate, segments))
-    .find((candidate) => {
-      const asked = priceOf(core, api, candidate);
-      return (
-        !asked.terms.upto &&
-        asked.rail === rail &&
-        asked.terms.token === terms.token &&
-        asked.terms.payTo === terms.payTo &&
-        asked.terms.amount === terms.amount
-      );
-    });
+    .find((candidate) =>
+      pricesOf(core, api, candidate).some(
+        (asked) =>
+          !asked.terms.upto &&
+          asked.rail === rail &&
+          asked.terms.token === terms.token &&
+          asked.terms.payTo === terms.payTo &&
+          asked.terms.amount === terms.amount,
+      ),
+    );
   if (!endpoint)
     throw new PaymentRefusedError(
       "invalid_payment_requirements",

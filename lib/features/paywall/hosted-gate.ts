@@ -9,8 +9,9 @@ import { formatAmount, USD_DECIMALS } from "@/lib/protocol/money";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { type Call, callOrigin } from "./call-origin";
 import { relayUrl } from "./find-api";
-import { askingFor, priceOf } from "./offer";
+import { askingFor } from "./offer";
 import { offerSigning } from "./offer-key";
+import { priceFrom, pricesOf } from "./prices";
 import { NOT_SHARED, type Served } from "./sale";
 import { sell } from "./sell";
 import { hostedSubscription } from "./subscriptions";
@@ -38,8 +39,8 @@ export async function servePriced(core: Core, call: Call): Promise<Served> {
 
 async function gateFor(core: Core, call: Call): Promise<Gate<Served>> {
   const { api, endpoint } = call;
-  const price = priceOf(core, api, endpoint);
-  const { offer, askForPayment } = askingFor(core, call, price);
+  const prices = pricesOf(core, api, endpoint);
+  const { offer, askForPayment } = askingFor(core, call, prices);
   // Free calls go before those that a subscriber has paid for.
   const plugins: Plugin[] = [
     ...(api.freeTier ? [await hostedFreeTier(core, api.freeTier)] : []),
@@ -64,7 +65,7 @@ async function gateFor(core: Core, call: Call): Promise<Gate<Served>> {
         status: reply.status,
       };
     },
-    sell: (presented) => sell(core, call, price, presented),
+    sell: (presented) => sell(core, call, priceFrom(core, prices, presented.payment.network), presented),
     onPluginError: (err, plugin) =>
       core.log.warn({ err, plugin, apiId: api.id }, "a plugin failed and was passed over"),
   };

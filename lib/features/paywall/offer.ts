@@ -1,13 +1,11 @@
 import type { Core } from "@/lib/core/core";
-import { ApiError, ERROR_HEADER } from "@/lib/core/http/errors";
+import { ERROR_HEADER } from "@/lib/core/http/errors";
 import { type HeaderMap, header, json, type Reply } from "@/lib/core/http/message";
-import { findRail } from "@/lib/core/rails/find-rail";
 import { bridgeInfo } from "@/lib/features/bridge/bridges";
-import { preferredWay, toRequirements, type Way, waysToPay } from "@/lib/features/bridge/ways-to-pay";
+import { preferredWay, toRequirements, type Way } from "@/lib/features/bridge/ways-to-pay";
 import type { Price } from "@/lib/features/facilitator/read-authorization";
 import type { Gate } from "@/lib/protocol/gate/pass-gate";
 import type { PaymentRequired } from "@/lib/protocol/gate/plugin";
-import { fromUsd } from "@/lib/protocol/money";
 import { PREFERRED_NETWORK_HEADER, PREFERRED_TOKEN_HEADER } from "@/lib/protocol/x402/bridge";
 import { encodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import { PAYMENT_IDENTIFIER, PAYMENT_IDENTIFIER_OFFER } from "@/lib/protocol/x402/payment-identifier";
@@ -22,35 +20,12 @@ import {
 import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
 import type { Call } from "./call-origin";
 import { EMBARGO_HEADER } from "./embargo";
-import { relayUrl, tokenOf } from "./find-api";
+import { relayUrl } from "./find-api";
+import { allWaysToPay, type Prices, priceFrom } from "./prices";
 import type { Api, Endpoint } from "./tables";
 
 /** An authorization must outlive the origin's time-out by this much, to be settled after it. */
 const SETTLE_SECONDS = 60;
-
-export function priceOf(core: Core, api: Api, endpoint: Endpoint): Price {
-  const rail = findRail(core, api.network);
-  const token = tokenOf(core, api);
-  const scheme = endpoint.upto ? "upto" : "exact";
-  const extra = endpoint.permit2 ? token && rail?.permit2Extra(token, scheme) : {};
-  if (!rail || !token || !extra) {
-    const what = token ? "over Permit2" : rail ? `in ${api.token}` : `on ${api.network}`;
-    throw new ApiError(
-      503,
-      "network_unavailable",
-      `This API is paid ${what}, which this instance no longer serves.`,
-    );
-  }
-  return {
-    rail,
-    terms: {
-      ...rail.readMethod(scheme, extra),
-      token,
-      payTo: api.merchantWallet,
-      amount: fromUsd(endpoint.price, token.decimals),
-    },
-  };
-}
 
 export function requirementsOf(api: Api, way: Way): Requirements {
   return toRequirements(way, api.timeoutSeconds + SETTLE_SECONDS);
@@ -59,7 +34,7 @@ export function requirementsOf(api: Api, way: Way): Requirements {
 /** A route's terms for one request, and the 402 that carries them. */
 export type Asking = Pick<Gate<Reply>, "offer" | "askForPayment">;
 
-export function askingFor(core: Core, call: Call, price: Price): Asking {
+export function askingFor(core: Core, call: Call, prices: Prices): Asking {
   const { api, endpoint, path, request, embargo } = call;
   const until = embargo?.until.toISOString();
   const resource = {
@@ -70,12 +45,12 @@ export function askingFor(core: Core, call: Call, price: Price): Asking {
   let chosen: Chosen = { ways: [] };
   return {
     offer: async () => {
-      chosen = await chooseWays(core, price, request.headers);
+      chosen = await chooseWays(core, prices, request.headers);
       const accepts = chosen.ways.map((way) => toRequirementsV2(requirementsOf(api, way)));
       return {
         resource: { ...resource, serviceName: api.name },
         accepts,
-        extensions: extensionsOf(core, endpoint, price),
+        extensions: extensionsOf(core, endpoint, prices[0]),
       };
     },
     askForPayment: (offer, refusal) => offerReply(call, offer, chosen, refusal),
@@ -134,7 +109,7 @@ function offerReply(
 type Chosen = { ways: Way[]; unmet?: string };
 
 /** Clients choose among entries by their own lights, so a preference that can be met is the only one listed. */
-async function chooseWays(core: Core, price: Price, headers: HeaderMap): Promise<Chosen> {
+async function chooseWays(core: Core, prices: Prices, headers: HeaderMap): Promise<Chosen> {
   const preference = {
     network: header(headers, PREFERRED_NETWORK_HEADER),
     token: header(headers, PREFERRED_TOKEN_HEADER),
@@ -142,12 +117,12 @@ async function chooseWays(core: Core, price: Price, headers: HeaderMap): Promise
   let unmet: string | undefined;
   try {
     if (preference.network || preference.token)
-      return { ways: [await preferredWay(core, price, preference)] };
+      return { ways: [await preferredWay(core, priceFrom(core, prices, preference.network), preference)] };
   } catch (error) {
     if (!(error instanceof PaymentRefusedError)) throw error;
     unmet = `The preferred token cannot pay. ${error.message}`;
   }
-  return { ways: await waysToPay(core, price), unmet };
+  return { ways: await allWaysToPay(core, prices), unmet };
 }
 
 /** A v1 payment does not name its token, so of those that go through the bridge each network lists only its first. */

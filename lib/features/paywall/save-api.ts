@@ -4,12 +4,9 @@ import { NOW, newId } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
 import { lock, transact } from "@/lib/core/db/transact";
 import { invalidRequest, notFound } from "@/lib/core/http/errors";
-import { inField } from "@/lib/core/http/fields";
-import { requireRail } from "@/lib/core/rails/find-rail";
+import { findRail } from "@/lib/core/rails/find-rail";
 import { saveHostedTier } from "@/lib/features/free-tier/save-tier";
-import { findNamedToken } from "@/lib/features/swaps/asset";
-import { formatUsd, fromUsd } from "@/lib/protocol/money";
-import { embargoTime } from "./embargo";
+import { checkPayable, openSellersAccounts } from "./check-payable";
 import { findApi, tokenOf } from "./find-api";
 import { createOfferKey } from "./offer-key";
 import type { ApiChange, NewApi } from "./schemas";
@@ -40,6 +37,7 @@ export async function createApi(core: Core, account: string, input: NewApi): Pro
     ...(await sealHeaders(core, id, input.headers ?? {})),
     baseUrl: await checkBaseUrl(core, input.baseUrl),
   };
+  await openSellersAccounts(core, account, row);
   return transact(core.db, async (tx) => {
     await tx.insert(apis).values(row);
     await replaceEndpoints(tx, id, endpoints);
@@ -52,6 +50,9 @@ export async function updateApi(core: Core, account: string, id: string, change:
   const { name, settle, timeoutSeconds, listed, signOffers } = change;
   const baseUrl = change.baseUrl && (await checkBaseUrl(core, change.baseUrl));
   const headers = change.headers === undefined ? {} : await sealHeaders(core, id, change.headers ?? {});
+  // It can wait for a chain, so it is done before the API is locked.
+  if (change.network || change.merchantWallet || change.merchantWallets || change.token !== undefined)
+    await openSellersAccounts(core, account, payableAfter(core, await findApi(core.db, id, account), change));
   return transact(core.db, async (tx) => {
     await lock(tx, id);
     const current = await findApi(tx, id, account);
@@ -63,15 +64,7 @@ export async function updateApi(core: Core, account: string, id: string, change:
         message: "a new host needs the secret headers entered again, or headers: null",
       });
     }
-    const payable = checkPayable(core, {
-      network: change.network ?? current.network,
-      token:
-        change.token === undefined
-          ? current.token && (tokenOf(core, current)?.symbol ?? current.token)
-          : change.token,
-      merchantWallet: change.merchantWallet ?? current.merchantWallet,
-      endpoints: change.endpoints ?? current.endpoints,
-    });
+    const payable = payableAfter(core, current, change);
     const offerKey = signOffers && !current.offerSigner && (await createOfferKey(core, id));
     await tx
       .update(apis)
@@ -95,6 +88,22 @@ export async function updateApi(core: Core, account: string, id: string, change:
   });
 }
 
+function payableAfter(core: Core, current: Api, change: ApiChange): ReturnType<typeof checkPayable> {
+  // An address on a network that the operator has since dropped must not stand in the way of other changes.
+  const stillServed = Object.entries(current.merchantWallets).filter(([network]) => findRail(core, network));
+  return checkPayable(core, {
+    network: change.network ?? current.network,
+    token:
+      change.token === undefined
+        ? current.token && (tokenOf(core, current)?.symbol ?? current.token)
+        : change.token,
+    merchantWallet: change.merchantWallet ?? current.merchantWallet,
+    merchantWallets:
+      change.merchantWallets === undefined ? Object.fromEntries(stillServed) : change.merchantWallets,
+    endpoints: change.endpoints ?? current.endpoints,
+  });
+}
+
 export async function deleteApi(core: Core, account: string, id: string): Promise<void> {
   const deleted = await core.db
     .update(apis)
@@ -102,50 +111,6 @@ export async function deleteApi(core: Core, account: string, id: string): Promis
     .where(and(eq(apis.id, id), eq(apis.account, account), isNull(apis.deletedAt)));
   if (deleted.rowCount === 0) throw notFound("API");
   await saveHostedTier(core, core.db, { id, account }, null);
-}
-
-/** The wallet must be one of this network, and every price one that its token can express. */
-function checkPayable(
-  core: Core,
-  api: Pick<Api, "network" | "merchantWallet" | "endpoints"> & { token?: string | null },
-): Pick<Api, "network" | "merchantWallet" | "token"> {
-  const rail = requireRail(core, api.network);
-  const payable = rail.network.tokens.filter((candidate) => rail.offerExtra(candidate));
-  const token = api.token ? findNamedToken(rail, api.token) : rail.network.tokens[0];
-  if (!token || !payable.includes(token)) {
-    throw invalidRequest({
-      path: "token",
-      message: `on ${rail.network.name}, use ${payable.map(({ symbol }) => symbol).join(" or ")}`,
-    });
-  }
-  const embargoed = api.endpoints.findIndex(embargoTime);
-  if (embargoed >= 0 && !(core.committee && rail.network.contracts.blocklockSender)) {
-    throw invalidRequest({
-      path: `endpoints.${embargoed}.embargoUntil`,
-      message: `this instance has no timelock on ${rail.network.name}`,
-    });
-  }
-  for (const [i, { price, permit2, upto }] of api.endpoints.entries()) {
-    if (permit2 && !rail.permit2Extra(token, upto ? "upto" : "exact")) {
-      throw invalidRequest({
-        path: `endpoints.${i}.${upto ? "scheme" : "assetTransferMethod"}`,
-        message: `this instance has no Permit2 proxy for it on ${rail.network.name}`,
-      });
-    }
-    const { minPayment } = core.config.guards;
-    if (price > 0n && price < minPayment) {
-      throw invalidRequest({
-        path: `endpoints.${i}.usdPrice`,
-        message: `this instance settles payments of ${formatUsd(minPayment)} or more`,
-      });
-    }
-    inField(`endpoints.${i}.usdPrice`, () => fromUsd(price, token.decimals));
-  }
-  return {
-    network: rail.network.id,
-    token: api.token ? token.address : null,
-    merchantWallet: inField("merchantWallet", () => rail.parseRecipient(api.merchantWallet)),
-  };
 }
 
 async function checkBaseUrl({ egress }: Core, url: URL): Promise<string> {

@@ -104,6 +104,10 @@ const fields = z.object({
   ),
   merchantWallet: z.string().max(200),
   network: networkField,
+  merchantWallets: z
+    .record(networkField, z.string().max(200))
+    .nullish()
+    .describe("Your addresses on other networks, by network. Each route is then offered on those too"),
   token: z
     .string()
     .max(100)

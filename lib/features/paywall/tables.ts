@@ -14,6 +14,8 @@ export const apis = pgTable(
     baseUrl: text("base_url").notNull(),
     merchantWallet: text("merchant_wallet").notNull(),
     network: text().notNull(),
+    /** The seller's addresses on other networks, by CAIP-2 id. Each is paid in its network's first token. */
+    merchantWallets: jsonb("merchant_wallets").$type<Record<string, string>>().notNull().default({}),
     /** The address of the token that the seller asked for, or `null` for the network's first. */
     token: text(),
     headerNames: text("header_names").array().notNull(),

@@ -29,6 +29,8 @@ export type ApiView = {
   name: string;
   baseUrl: string;
   merchantWallet: string;
+  /** Addresses on other networks, by CAIP-2 id. */
+  merchantWallets: Record<string, string>;
   /** CAIP-2. */
   network: string;
   /** The symbol of the token that the seller is paid in. */

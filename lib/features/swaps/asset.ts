@@ -1,11 +1,11 @@
-import { allTokens, type TokenConfig } from "@/lib/core/config/config";
+import { allTokens, type Token } from "@/lib/core/config/config";
 import type { Rail } from "@/lib/core/rails/rail";
 
 /** One token on one network. */
-export type Asset = { rail: Rail; token: TokenConfig };
+export type Asset = { rail: Rail; token: Token };
 
 /** By address or by symbol, in any letter case. */
-export function findNamedToken(rail: Rail, name: string): TokenConfig | undefined {
+export function findNamedToken(rail: Rail, name: string): Token | undefined {
   const wanted = name.trim().toLowerCase();
   return (
     rail.findToken(wanted) ?? allTokens(rail.network).find(({ symbol }) => symbol.toLowerCase() === wanted)

@@ -1,9 +1,10 @@
+import type { Address } from "viem";
 import { z } from "zod";
 import { allTokens } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
 import { networkField } from "@/lib/core/http/fields";
-import { requireRail } from "@/lib/core/rails/find-rail";
+import { requireEvm, requireRail } from "@/lib/core/rails/find-rail";
 import { formatAmount } from "@/lib/protocol/money";
 import {
   amountCovering,
@@ -38,6 +39,8 @@ type Terms = { bid: Bid; amountOut: bigint; solverFee: bigint; isDust: boolean }
 export async function quoteSwap(core: Core, input: z.output<typeof swapQuoteSchema>): Promise<SwapQuoteView> {
   const from = requireAsset(core, input.fromNetwork, input.tokenIn, "fromNetwork");
   const to = requireAsset(core, input.toNetwork, input.tokenOut, "toNetwork");
+  requireEvm(core, from.rail, "fromNetwork");
+  requireEvm(core, to.rail, "toNetwork");
   const source = findRouter(core, from.rail.network.id);
   if (!source)
     throw new ApiError(404, "no_swaps", `This instance has no swaps on ${from.rail.network.name}.`);
@@ -75,8 +78,8 @@ export async function quoteSwap(core: Core, input: z.output<typeof swapQuoteSche
   return {
     fromNetwork: from.rail.network.id,
     toNetwork: to.rail.network.id,
-    tokenIn: from.token.address,
-    tokenOut: to.token.address,
+    tokenIn: from.token.address as Address,
+    tokenOut: to.token.address as Address,
     amountIn: String(input.amount),
     amountOut: String(best.amountOut),
     verificationFee: String(verificationFee),

@@ -10,6 +10,8 @@ export type RefusalReason =
   | "invalid_exact_evm_payload_authorization_value_mismatch"
   | "invalid_exact_evm_payload_recipient_mismatch"
   | "invalid_exact_evm_payload_signature"
+  | `invalid_exact_svm_${string}`
+  | `invalid_exact_stellar_${string}`
   | "invalid_network"
   | "invalid_payload"
   | "invalid_payment_requirements"

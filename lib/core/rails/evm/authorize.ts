@@ -5,7 +5,8 @@ import type { TokenConfig } from "../../config/config";
 import type { Funds, Line } from "../../ledger/ledger";
 import type { CallRequest, Relayer } from "../../relayer/relayer";
 import type { Watcher } from "../../watcher/watcher";
-import { type Authorization, type Terms, type Verified } from "../rail";
+import { type Authorization, type Verified } from "../rail";
+import type { EvmTerms } from "./terms";
 import { isPermitPayload, permitName, permitTurn, readSignedPermit } from "./permit";
 import { isPermit2Payload, permit2Name, readSignedPermit2 } from "./permit2/read-permit2";
 import { verifyPermit2 } from "./permit2/verify-permit2";
@@ -25,14 +26,14 @@ type Extensions = Record<string, unknown>;
 export function readAuthorization(
   parts: Parts,
   payload: unknown,
-  terms: Terms,
+  terms: EvmTerms,
   extensions?: Extensions,
 ): Authorization {
   if (terms.upto || isPermit2Payload(payload)) return byPermit2(parts, payload, terms, extensions);
   return isPermitPayload(payload) ? byPermit(parts, payload, terms) : byTransfer(parts, payload, terms);
 }
 
-function byTransfer(parts: Parts, payload: unknown, terms: Terms): Authorization {
+function byTransfer(parts: Parts, payload: unknown, terms: EvmTerms): Authorization {
   const { token } = terms;
   const signed = readSignedTransfer(payload, terms);
   if (!token.signatures.includes("eip3009")) {
@@ -54,7 +55,7 @@ function byTransfer(parts: Parts, payload: unknown, terms: Terms): Authorization
   };
 }
 
-function byPermit(parts: Parts, payload: unknown, terms: Terms): Authorization {
+function byPermit(parts: Parts, payload: unknown, terms: EvmTerms): Authorization {
   const { network } = parts.chain;
   const signed = readSignedPermit(network, payload, terms);
   const { owner: payer, nonce, deadline } = signed.permit;
@@ -75,7 +76,7 @@ function byPermit(parts: Parts, payload: unknown, terms: Terms): Authorization {
   };
 }
 
-function byPermit2(parts: Parts, payload: unknown, terms: Terms, extensions?: Extensions): Authorization {
+function byPermit2(parts: Parts, payload: unknown, terms: EvmTerms, extensions?: Extensions): Authorization {
   const signed = readSignedPermit2(parts.chain.network, parts.relayer.address, payload, terms);
   const { from: payer, nonce, deadline } = signed.authorization;
   return {
@@ -95,7 +96,7 @@ function byPermit2(parts: Parts, payload: unknown, terms: Terms, extensions?: Ex
 function toVerified(
   { chain, relayer, watcher }: Parts,
   payer: string,
-  { token, amount }: Terms,
+  { token, amount }: EvmTerms,
   {
     funds,
     call,

@@ -3,13 +3,18 @@ import type { Address } from "viem";
 import { eip2612Abi } from "@/lib/protocol/eip2612";
 import { toExactEvmPayload } from "@/lib/protocol/eip3009";
 import { readContracts } from "../../chain/read-contracts";
-import type { Drafter, Terms } from "../rail";
+import type { Drafter } from "../rail";
+import type { EvmTerms } from "./terms";
 import type { Parts } from "./authorize";
 import { signDigest } from "./ecdsa";
 import { draftPermit, permitPrefix } from "./permit";
 import { draftPermit2 } from "./permit2/draft-permit2";
 
-export async function prepareDrafter(parts: Parts, payer: Address, token: Terms["token"]): Promise<Drafter> {
+export async function prepareDrafter(
+  parts: Parts,
+  payer: Address,
+  token: EvmTerms["token"],
+): Promise<Drafter> {
   const own = await ownDrafter(parts, payer, token);
   return {
     ...own,
@@ -24,7 +29,7 @@ export async function prepareDrafter(parts: Parts, payer: Address, token: Terms[
 async function ownDrafter(
   { chain, digester }: Parts,
   payer: Address,
-  token: Terms["token"],
+  token: EvmTerms["token"],
 ): Promise<Drafter> {
   if (!token.signatures.includes("eip3009")) {
     const [nonce] = await readContracts(chain, [

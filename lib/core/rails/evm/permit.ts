@@ -5,7 +5,8 @@ import { PaymentRefusedError, parseOrRefuse } from "@/lib/protocol/x402/refusal"
 import { uint256 } from "@/lib/protocol/x402/requirements";
 import type { NetworkConfig, TokenConfig } from "../../config/config";
 import type { Line } from "../../ledger/ledger";
-import { type Draft, SEQUENCE_COUNTER, type Terms } from "../rail";
+import { type Draft, SEQUENCE_COUNTER } from "../rail";
+import type { EvmTerms } from "./terms";
 import { signDigest } from "./ecdsa";
 import { address, requireAmount, signature } from "./read-payment";
 
@@ -66,7 +67,7 @@ export function parsePermitName(name: string): { nonce: bigint; digest: string }
 export function readSignedPermit(
   network: NetworkConfig,
   input: unknown,
-  { token, amount }: Terms,
+  { token, amount }: EvmTerms,
 ): SignedPermit {
   const signed = parsePermitPayload(input);
   const { domain: _domain, ...permit } = signed.permit;
@@ -89,7 +90,7 @@ export function readSignedPermit(
 export function draftPermit(
   network: NetworkConfig,
   owner: Address,
-  { token, amount }: Terms,
+  { token, amount }: EvmTerms,
   nonce: bigint,
   deadline: bigint,
 ): Draft {

@@ -3,7 +3,7 @@ import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 import { InvalidAddressError, parseRecipient } from "@/lib/protocol/address";
 import { oncePer } from "../../async/memoize";
 import type { Chain } from "../../chain/chain";
-import { allTokens, type TokenConfig } from "../../config/config";
+import { allTokens, type Token, type TokenConfig } from "../../config/config";
 import { callsSignal, type Relayer } from "../../relayer/relayer";
 import { progressSignal, type Watcher } from "../../watcher/watcher";
 import type { Rail } from "../rail";
@@ -43,6 +43,8 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
   const tokens = allTokens(network);
   const findToken: Rail["findToken"] = (asset) =>
     tokens.find((token) => token.address.toLowerCase() === asset.toLowerCase());
+  // Features hand back only the tokens that this network lists.
+  const own = (token: Token): TokenConfig => token as TokenConfig;
 
   return {
     network,
@@ -64,15 +66,19 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
 
     offerExtra: (token, signature = token.signatures.includes("eip3009") ? "eip3009" : "eip2612") => {
       if (signature === "eip3009")
-        return token.signatures.includes(signature) ? { ...token.domain } : undefined;
-      const facilitatorAddress = collectorFor(network, token);
+        return token.signatures.includes(signature) ? { ...own(token).domain } : undefined;
+      const facilitatorAddress = collectorFor(network, own(token));
       return (
-        facilitatorAddress && { ...permitDomain(network, token), signatureType: "permit", facilitatorAddress }
+        facilitatorAddress && {
+          ...permitDomain(network, own(token)),
+          signatureType: "permit",
+          facilitatorAddress,
+        }
       );
     },
     permit2Extra: (token, scheme) =>
       proxyFor(network, scheme) && {
-        ...token.domain,
+        ...own(token).domain,
         assetTransferMethod: "permit2",
         ...(scheme === "upto" && { facilitatorAddress: relayer.address }),
       },
@@ -81,9 +87,10 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
       permit2
         ? token.signatures.includes("eip2612")
         : token.signatures.includes("eip3009") ||
-          String(facilitatorAddress).toLowerCase() === collectorFor(network, token)?.toLowerCase(),
+          String(facilitatorAddress).toLowerCase() === collectorFor(network, own(token))?.toLowerCase(),
 
-    readPayment: (payload, terms, extensions) => readAuthorization(parts, payload, terms, extensions),
+    readPayment: (payload, terms, extensions) =>
+      readAuthorization(parts, payload, { ...terms, token: own(terms.token) }, extensions),
 
     peek: (payload) => {
       if (isPermit2Payload(payload)) {
@@ -109,10 +116,10 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
       return { secret, address: privateKeyToAddress(secret) };
     },
 
-    drafter: (payer, token) => prepareDrafter(parts, payer as Address, token),
+    drafter: (payer, token) => prepareDrafter(parts, payer as Address, own(token)),
 
     signMessage: (secret, message) => signDigest(secret, hashMessage(message, "bytes")),
-    balance: (token, owner) => readState({ token: token.address, payer: owner as Address }),
+    balance: (token, owner) => readState({ token: own(token).address, payer: owner as Address }),
 
     submissions: async (db, ids) =>
       (await relayer.states(db, ids)).map(({ id, status, reason, hash, failedBlock }) => ({

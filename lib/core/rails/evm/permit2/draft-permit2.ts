@@ -8,7 +8,8 @@ import type { Chain } from "../../../chain/chain";
 import { readContracts } from "../../../chain/read-contracts";
 import { ChainUnavailableError } from "../../../chain/rpc";
 import type { Relayer } from "../../../relayer/relayer";
-import type { Draft, Terms } from "../../rail";
+import type { Draft } from "../../rail";
+import type { EvmTerms } from "../terms";
 import { signTyped } from "../ecdsa";
 import { permitDomain } from "../permit";
 import { permit2Name } from "./read-permit2";
@@ -20,7 +21,7 @@ const APPROVAL_WAIT_MS = 30_000;
 
 const approvalsUnderWay = oncePer<Chain, Map<string, Promise<void>>>(() => new Map());
 
-export function draftPermit2(parts: Parts, from: Address, terms: Terms, deadline: bigint): Draft {
+export function draftPermit2(parts: Parts, from: Address, terms: EvmTerms, deadline: bigint): Draft {
   const { token, amount, payTo, upto } = terms;
   const nonce = BigInt(`0x${randomBytes(32).toString("hex")}`);
   const facilitator = upto?.facilitator as Address | undefined;
@@ -61,7 +62,7 @@ export function draftPermit2(parts: Parts, from: Address, terms: Terms, deadline
 async function approve(
   { chain, relayer }: Parts,
   owner: Address,
-  { token }: Terms,
+  { token }: EvmTerms,
   secret: string,
 ): Promise<void> {
   const read = (): Promise<[bigint, bigint]> =>

@@ -10,7 +10,8 @@ import {
 import { PaymentRefusedError, parseOrRefuse } from "@/lib/protocol/x402/refusal";
 import { uint256 } from "@/lib/protocol/x402/requirements";
 import type { NetworkConfig, TokenConfig } from "../../../config/config";
-import type { Method, Terms } from "../../rail";
+import type { Method } from "../../rail";
+import type { EvmTerms } from "../terms";
 import { address, requireAmount, signature } from "../read-payment";
 
 export type SignedPermit2 = {
@@ -82,7 +83,7 @@ export function readSignedPermit2(
   network: NetworkConfig,
   relayer: Address,
   input: unknown,
-  terms: Terms,
+  terms: EvmTerms,
 ): SignedPermit2 {
   const signed = parsePermit2Payload(input);
   const { from, permitted, spender, nonce, deadline, witness } = signed.permit2Authorization;
