@@ -5,7 +5,7 @@ import { parseAddress } from "@/lib/protocol/address";
 import { formatAmount } from "@/lib/protocol/money";
 import { type Command, parse } from "./arguments";
 import { answer, dollars, table } from "./output";
-import { findNetwork, gatewayUrl, readNetworks, requireAccount, requireRpcUrl } from "./settings";
+import { findNetwork, gatewayUrl, readAllNetworks, requireAccount, requireRpcUrl } from "./settings";
 import { findSpender, readFunds, SPENDER_FLAGS, SPENDER_HELP } from "./spender";
 
 type Holding = { network: string; token: string; amount: string; balance: string };
@@ -25,12 +25,13 @@ export async function run(args: string[]): Promise<void> {
   } = parse(args, { ...SPENDER_FLAGS, network: { type: "string" } }, 1);
   const owner = given ? parseAddress(given) : undefined;
   const spender = given ? undefined : await findSpender(values);
-  const all = await readNetworks(spender?.gateway ?? gatewayUrl(values));
+  const all = await readAllNetworks(spender?.gateway ?? gatewayUrl(values));
   const networks = values.network ? [findNetwork(all, values.network)] : all;
 
   if (!spender) {
     const address = owner ?? requireAccount().address;
-    const balances = (await Promise.all(networks.map((network) => holdingsOn(network, address)))).flat();
+    const evm = networks.filter((network): network is NetworkView => "chainId" in network);
+    const balances = (await Promise.all(evm.map((network) => holdingsOn(network, address)))).flat();
     const rows = balances.map(({ network, token, balance }) => [network, token, balance]);
     return answer(
       values,

@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import type { Hex } from "viem";
 import { type PrivateKeyAccount, privateKeyToAccount } from "viem/accounts";
-import type { NetworkView } from "@/lib/features/instance/views";
+import type { AnyNetworkView, NetworkView } from "@/lib/features/instance/views";
+import { familyOf } from "@/lib/protocol/rail-family";
 import { callGateway } from "@/lib/sdk/call-gateway";
 import { readUrl } from "./arguments";
 import { usageError } from "./failure";
@@ -62,8 +63,15 @@ export function readRpcUrls(): Record<string, string> {
   return Object.fromEntries(entries);
 }
 
+/** The EVM networks, which are the only ones with contracts. */
 export async function readNetworks(gateway: string): Promise<NetworkView[]> {
-  const { networks } = await callGateway<{ networks: NetworkView[] }>(gateway, "/v1/networks");
+  return (await readAllNetworks(gateway)).filter(
+    (network): network is NetworkView => familyOf(network.id) === "evm",
+  );
+}
+
+export async function readAllNetworks(gateway: string): Promise<AnyNetworkView[]> {
+  const { networks } = await callGateway<{ networks: AnyNetworkView[] }>(gateway, "/v1/networks");
   const own = readRpcUrls();
   return networks.map((network) => ({
     ...network,
@@ -72,15 +80,17 @@ export async function readNetworks(gateway: string): Promise<NetworkView[]> {
 }
 
 /** Without a name, the gateway's first. */
-export function findNetwork(networks: NetworkView[], name?: string): NetworkView {
-  const found = networks.find((network) => !name || [network.id, network.name].includes(name.toLowerCase()));
+export function findNetwork<View extends AnyNetworkView>(networks: View[], name?: string): View {
+  const found = networks.find(
+    (network) => !name || [network.id.toLowerCase(), network.name].includes(name.toLowerCase()),
+  );
   if (found) return found;
   throw usageError(
     `The gateway has no network "${name}". It has ${networks.map((network) => network.name).join(", ")}.`,
   );
 }
 
-export function requireRpcUrl({ rpcUrl, name }: NetworkView): string {
+export function requireRpcUrl({ rpcUrl, name }: AnyNetworkView): string {
   if (rpcUrl) return rpcUrl;
   throw usageError(`The gateway publishes no node for ${name}. Set METERLOCK_RPC_URLS=${name}=https://….`);
 }

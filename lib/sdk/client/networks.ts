@@ -2,6 +2,7 @@ import { type Address, getAddress } from "viem";
 import type { NetworkView } from "@/lib/features/instance/views";
 import { parseUsd } from "@/lib/protocol/money";
 import { KNOWN_NETWORKS } from "@/lib/protocol/networks";
+import { familyOf } from "@/lib/protocol/rail-family";
 import { ONE_DOLLAR } from "@/lib/protocol/swaps/pricing";
 import { messageOf, X402Error } from "./errors";
 import type { ClientOptions, Fetch } from "./types";
@@ -96,7 +97,7 @@ async function askGateway(gateway: string, fetch: Fetch): Promise<NetworkView[]>
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(GATEWAY_TIMEOUT_MS) });
     const { networks } = (await response.json().catch(() => ({}))) as { networks?: NetworkView[] };
-    if (Array.isArray(networks)) return networks;
+    if (Array.isArray(networks)) return networks.filter(({ id }) => familyOf(id) === "evm");
     throw new Error(`it answered ${response.status}, with no list`);
   } catch (cause) {
     throw new X402Error("CHAIN_UNAVAILABLE", `The gateway's ${url} could not be read: ${messageOf(cause)}`, {
