@@ -41,14 +41,25 @@ export class PaymentRefusedError extends Error {
   }
 }
 
+const SVM = "invalid_exact_svm_payload_transaction";
+
 /** v1 clients check reasons against a closed list, which lacks some of v2's. */
 const V1_REASONS: Partial<Record<RefusalReason, string>> = {
   invalid_exact_evm_nonce_already_used: "invalid_transaction_state",
   invalid_exact_evm_payload_authorization_value_mismatch: "invalid_exact_evm_payload_authorization_value",
+  invalid_exact_svm_payload_amount_mismatch: `${SVM}_amount_mismatch`,
+  invalid_exact_svm_payload_no_transfer_instruction: `${SVM}_not_a_transfer_instruction`,
+  invalid_exact_svm_payload_recipient_mismatch: `${SVM}_transfer_to_incorrect_ata`,
+  invalid_exact_svm_payload_transaction_could_not_be_decoded: SVM,
+  invalid_exact_svm_payload_transaction_instructions_compute_limit_instruction_too_high: `${SVM}_instructions_compute_limit_instruction`,
+  invalid_exact_svm_transaction_expired: "payment_expired",
+  invalid_exact_svm_transaction_simulation_failed: `${SVM}_simulation_failed`,
 };
 
 export function reasonFor(version: number, reason: RefusalReason): string {
-  return version === 1 ? (V1_REASONS[reason] ?? reason) : reason;
+  if (version !== 1) return reason;
+  const unlisted = reason.startsWith("invalid_exact_svm_") && !reason.startsWith(SVM);
+  return V1_REASONS[reason] ?? (unlisted ? SVM : reason);
 }
 
 export function parseOrRefuse<T>(
