@@ -1,5 +1,5 @@
 import { and, eq } from "drizzle-orm";
-import { erc20Abi, zeroAddress, zeroHash } from "viem";
+import { type Address, erc20Abi, zeroAddress, zeroHash } from "viem";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
 import { readContracts } from "@/lib/core/chain/read-contracts";
 import type { Db } from "@/lib/core/db/connect";
@@ -38,7 +38,7 @@ async function* auditHoldings(db: Db, { chain, bridge }: BridgeNetwork): AsyncIt
     );
     const [balance] = await readContracts(
       chain,
-      [{ address: asset, abi: erc20Abi, functionName: "balanceOf", args: [bridge] }],
+      [{ address: asset as Address, abi: erc20Abi, functionName: "balanceOf", args: [bridge] }],
       block,
     );
     if (balance < owed)

@@ -98,7 +98,8 @@ function readStandings(
 }
 
 function nextStep(core: Core, { order, sale, swap, outcome, overdue }: Standing): [string, Hex] | undefined {
-  const { key, payer, asset, deposited, fee } = order;
+  const { key, deposited, fee } = order;
+  const [payer, asset] = [order.payer as Address, order.asset as Address];
   const abi = bridgeAbi;
   if (deposited === null || order.returnBlock !== null || outcome === "filled") return undefined;
   if (order.requestId) {

@@ -53,3 +53,28 @@ export type TokenCheckView = {
   /** Why not, or how, in a sentence. */
   reason: string;
 };
+
+export type PayoutKind = "delivery" | "refund" | "withdrawal";
+
+/** `signed` goes back to `reserved` when its draft expires. `abandoned` was open in a backup that was restored. */
+export type PayoutStatus = "reserved" | "signed" | "paid" | "dropped" | "abandoned";
+
+export type PayoutView = LegView & {
+  id: string;
+  kind: PayoutKind;
+  status: PayoutStatus;
+  to: string;
+  problem: string | null;
+  createdAt: string;
+};
+
+/** One token in the float. The figures are `null` while its network's node is not answering. */
+export type FloatView = {
+  network: string;
+  token: string;
+  asset: string;
+  address: string;
+  balanceUsd: number | null;
+  reservedUsd: number | null;
+  freeUsd: number | null;
+};
