@@ -1,7 +1,8 @@
 import { and, eq, lt, or, type SQL, sql } from "drizzle-orm";
 import { secondsFromNow } from "../db/columns";
+import { goingFees } from "../chain/family";
 import type { Db } from "../db/connect";
-import { currentFees, type Sender, sentBy } from "./sender";
+import { type Sender, sentBy } from "./sender";
 import { relayerCalls, relayerTransactions } from "./tables";
 
 export const MAX_BATCH_GAS = 15_000_000n;
@@ -44,7 +45,7 @@ async function isFitToSend(sender: Sender, tx: Db): Promise<boolean> {
     return false;
   const [balance, { maxFeePerGas }] = await Promise.all([
     chain.rpc({ method: "eth_getBalance", params: [account.address, "latest"] }),
-    currentFees(sender),
+    goingFees(sender.chain),
   ]);
   return BigInt(balance) >= MAX_BATCH_GAS * maxFeePerGas;
 }

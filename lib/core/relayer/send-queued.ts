@@ -1,11 +1,11 @@
 import { and, asc, eq, inArray, isNull } from "drizzle-orm";
 import { type Hex, toHex } from "viem";
-import { postingGas } from "../chain/family";
+import { goingFees, postingGas } from "../chain/family";
 import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
 import { RpcError } from "../chain/rpc";
 import type { Db } from "../db/connect";
 import { MAX_BATCH_GAS, ownShare } from "./fit-to-send";
-import { currentFees, nextNonce, type Sender, signAndStore, type Unsigned } from "./sender";
+import { nextNonce, type Sender, signAndStore, type Unsigned } from "./sender";
 import { type RelayerCall, relayerCalls } from "./tables";
 
 /** Keeps a batch under the gas cap of one transaction (2^24) and under nodes' 128 KiB size limit. */
@@ -48,7 +48,7 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
   }
 
   const raws: Hex[] = [];
-  const [fees, firstNonce] = await Promise.all([currentFees(sender), nextNonce(sender, tx)]);
+  const [fees, firstNonce] = await Promise.all([goingFees(sender.chain), nextNonce(sender, tx)]);
   for (const [i, { calls, transaction }] of planned.entries()) {
     const { transactionId, raw } = await signAndStore(sender, tx, {
       ...transaction,

@@ -1,7 +1,7 @@
 import { and, eq, max, type SQL } from "drizzle-orm";
 import { type Address, type Hex, keccak256, type PrivateKeyAccount } from "viem";
 import type { Chain } from "../chain/chain";
-import { type Fees, goingFees, toSign } from "../chain/family";
+import { type Fees, toSign } from "../chain/family";
 import { RpcError } from "../chain/rpc";
 import { newId } from "../db/columns";
 import type { Db } from "../db/connect";
@@ -38,10 +38,6 @@ export async function nextNonce(sender: Sender, tx: Db): Promise<number> {
     .from(relayerTransactions)
     .where(sentBy(sender));
   return Math.max((row?.nonce ?? -1) + 1, await minedCount(sender));
-}
-
-export function currentFees({ chain }: Sender): Promise<Fees> {
-  return goingFees(chain);
 }
 
 export type Signed = { transactionId: string; raw: Hex };

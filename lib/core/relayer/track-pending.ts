@@ -1,10 +1,10 @@
 import { and, asc, desc, eq, gte } from "drizzle-orm";
 import { type Hex, parseTransaction } from "viem";
-import { postingGas } from "../chain/family";
+import { goingFees, postingGas } from "../chain/family";
 import type { Db } from "../db/connect";
 import { confirmedHeight } from "../watcher/blocks";
 import { recordReceipt, reopenTransactions } from "./record-receipt";
-import { currentFees, minedCount, type Sender, sentBy, signAndStore } from "./sender";
+import { minedCount, type Sender, sentBy, signAndStore } from "./sender";
 import { type RelayerTransaction, relayerAttempts, relayerCalls, relayerTransactions } from "./tables";
 
 type Attempt = typeof relayerAttempts.$inferSelect;
@@ -79,7 +79,7 @@ async function fillGap(sender: Sender, tx: Db, nonce: number): Promise<Hex> {
     .set({ status: "pending", missingSince: null })
     .where(and(sentBy(sender), eq(relayerTransactions.nonce, nonce)));
   const gas = nothing.gas + (await postingGas(sender.chain, nothing));
-  return (await signAndStore(sender, tx, { ...nothing, ...(await currentFees(sender)), gas, nonce })).raw;
+  return (await signAndStore(sender, tx, { ...nothing, ...(await goingFees(sender.chain)), gas, nonce })).raw;
 }
 
 async function pushAlong(sender: Sender, tx: Db, nonce: number, newest: Attempt): Promise<Hex[]> {
@@ -96,7 +96,7 @@ async function pushAlong(sender: Sender, tx: Db, nonce: number, newest: Attempt)
     maxFeePerGas = gasPrice,
     maxPriorityFeePerGas = 0n,
   } = parseTransaction(newest.raw);
-  const going = await currentFees(sender);
+  const going = await goingFees(sender.chain);
   // Nodes take a replacement only if both fees rise by a tenth or more.
   const bump = (old: bigint, now: bigint): bigint => (now > (old * 5n) / 4n ? now : (old * 5n) / 4n + 1n);
   const fees = {
