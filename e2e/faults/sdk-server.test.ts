@@ -115,7 +115,11 @@ describe.concurrent.each(Object.keys(FRAMEWORKS))("%s", (framework) => {
     const relay = await startRelay(facilitators.ours);
     const { shop, buy } = await openShop(framework, { facilitator: relay.url });
     const buyer = new AbortController();
-    relay.afterSettle = () => (buyer.abort(), sleep(500));
+    relay.afterSettle = async () => {
+      buyer.abort();
+      // The shop runs in this process, and needs several turns of its event loop to see the hang-up.
+      for (let turn = 0; turn < 20; turn++) await sleep(25);
+    };
     await expect(buy({ signal: buyer.signal })).rejects.toThrow();
 
     await expect.poll(async () => (await buy()).text).toBe("the goods");
