@@ -1,4 +1,4 @@
-import { and, type Column, eq, gte, ilike, lt, or, type SQL } from "drizzle-orm";
+import { and, type Column, gte, ilike, inArray, lt, or, type SQL } from "drizzle-orm";
 import type { Db } from "@/lib/core/db/connect";
 import { equalsIfGiven } from "@/lib/core/http/paging";
 import type { ActivityStatus, ActivityView, StepView } from "./views";
@@ -52,7 +52,8 @@ export function commonConditions(
     equalsIfGiven(columns.network, network),
     q === undefined
       ? undefined
-      : or(eq(columns.transaction, q.toLowerCase()), ilike(columns.counterparty, q)),
+      : // Letter case means nothing in a hexadecimal hash, and is part of a Solana signature.
+        or(inArray(columns.transaction, [q, q.toLowerCase()]), ilike(columns.counterparty, q)),
     from && gte(columns.createdAt, from),
     to && lt(columns.createdAt, to),
     cursor === undefined ? undefined : lt(columns.id, `${columns.idKind}_${timeKey(cursor)}`),

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { addressField, labelField } from "@/lib/core/http/fields";
+import { labelField, parsedBy } from "@/lib/core/http/fields";
+import { parseAnyAddress } from "@/lib/protocol/any-address";
 import type { Subscription } from "@/lib/protocol/gate/subscription";
 
 const TEN_YEARS = 3650 * 24 * 3600;
@@ -19,7 +20,10 @@ export const subscriptionSchema = z
     plan: given.plan || null,
   }));
 
-export const holderSchema = z.object({ plan: z.string().min(1).max(600), wallet: addressField });
+export const holderSchema = z.object({
+  plan: z.string().min(1).max(600),
+  wallet: z.string().max(200).transform(parsedBy(parseAnyAddress)),
+});
 export const grantSchema = holderSchema
   .extend({ transaction: z.string().min(1).max(200), seconds, calls })
   .refine(endsSomehow, NEVER_ENDS);
