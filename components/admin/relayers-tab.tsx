@@ -9,20 +9,24 @@ import { Facts } from "@/components/ui/facts";
 import { Loaded } from "@/components/ui/loaded";
 import { Notice } from "@/components/ui/notice";
 import { RelativeTime } from "@/components/ui/relative-time";
-import type { RelayerView } from "@/lib/features/admin/views";
+import type { RelayersView, RelayerView } from "@/lib/features/admin/views";
 import { formatAmount } from "@/lib/protocol/money";
+import { FeePayerCard } from "./fee-payer-card";
 
 const FEW_PAYMENTS = 1_000;
 const WEI_PER_MILLIONTH = 10n ** 12n;
 
 export function RelayersTab(): ReactNode {
-  const query = useResource<{ relayers: RelayerView[] }>("/v1/admin/relayers", { live: true });
+  const query = useResource<RelayersView>("/v1/admin/relayers", { live: true });
   return (
     <Loaded query={query}>
-      {({ relayers }) => (
+      {({ relayers, feePayers }) => (
         <div className="grid grid-cols-1 gap-5 xl:grid-cols-2">
           {relayers.map((relayer) => (
             <RelayerCard key={`${relayer.network} ${relayer.address}`} relayer={relayer} />
+          ))}
+          {feePayers.map((feePayer) => (
+            <FeePayerCard key={feePayer.network} feePayer={feePayer} />
           ))}
         </div>
       )}

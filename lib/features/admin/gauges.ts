@@ -3,6 +3,7 @@ import { readGasStandings } from "@/lib/core/relayer/gas-budget";
 import type { Gauges } from "@/lib/core/telemetry/metrics";
 import { readCursor } from "@/lib/core/watcher/blocks";
 import { payments } from "@/lib/features/facilitator/tables";
+import { readFeePayers } from "./fee-payers";
 import { readJobs } from "./job-queue";
 import { readRelayers } from "./relayers";
 
@@ -80,6 +81,23 @@ const relayers: Gauges = {
   },
 };
 
+const feePayers: Gauges = {
+  labels: ["network", "address", "coin"],
+  help: {
+    fee_payer_balance: "What the account that pays a Solana or Stellar network's fees holds, in whole coins",
+  },
+  read: async (core) => ({
+    fee_payer_balance: (await readFeePayers(core)).flatMap(({ network, address, funds }) =>
+      funds
+        ? {
+            labels: { network, address, coin: funds.symbol },
+            value: Number(funds.balance) / 10 ** funds.decimals,
+          }
+        : [],
+    ),
+  }),
+};
+
 const jobs: Gauges = {
   labels: ["state"],
   help: { jobs: "Background jobs that have not succeeded yet" },
@@ -91,4 +109,4 @@ const jobs: Gauges = {
   }),
 };
 
-export const adminGauges: Gauges[] = [loops, networks, relayers, jobs];
+export const adminGauges: Gauges[] = [loops, networks, relayers, feePayers, jobs];

@@ -10,6 +10,7 @@ import { revokeAgentKey, setAdminPause } from "@/lib/features/agents/save-agent-
 import { readCommitteeHealth } from "./committee-health";
 import { gasBudgetSchema, readGas, setGasBudget } from "./gas-budgets";
 import { jobsQuery, readJobs, retryJob } from "./job-queue";
+import { readFeePayers } from "./fee-payers";
 import { readRelayers } from "./relayers";
 import { readSwitches, setSwitches, switchesSchema } from "./switches";
 
@@ -66,9 +67,12 @@ export const adminRoutes: Route[] = [
   route({
     method: "GET",
     path: "/v1/admin/relayers",
-    summary: "The relayer's gas and backlog on each network",
+    summary: "The relayer's gas and backlog on each EVM network, and the fee payer's funds on each other",
     guard: admin,
-    handle: async ({ core }) => json({ relayers: await readRelayers(core) }),
+    handle: async ({ core }) => {
+      const [relayers, feePayers] = await Promise.all([readRelayers(core), readFeePayers(core)]);
+      return json({ relayers, feePayers });
+    },
   }),
   route({
     method: "GET",

@@ -24,6 +24,16 @@ export type RelayerView = {
   oldestPendingAt: string | null;
 };
 
+/** The account that pays the fees on a Solana or Stellar network. */
+export type FeePayerView = {
+  network: string;
+  address: string;
+  /** In base units of the network's own coin; `null` if the node did not answer. */
+  funds: { balance: string; symbol: string; decimals: number } | null;
+};
+
+export type RelayersView = { relayers: RelayerView[]; feePayers: FeePayerView[] };
+
 export type JobView = {
   id: string;
   task: string;
