@@ -11,7 +11,7 @@ import { changeFilters, type Filters } from "./use-filters";
 type Binding = { value: string; onChange: (value: string) => void };
 
 export function FilterBar({ filters }: { filters: Filters }): ReactNode {
-  const networks = useInstance().networks.map(({ id, label }) => ({ value: id, label }));
+  const networks = useInstance().allNetworks.map(({ id, label }) => ({ value: id, label }));
   const sources = useSources();
   const bind = (name: keyof Filters): Binding => ({
     value: filters[name],

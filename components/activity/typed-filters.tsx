@@ -59,7 +59,7 @@ export function SearchFilter(props: FilterProps): ReactNode {
       {...props}
       type="search"
       whole={ADDRESS_OR_HASH}
-      placeholder="0x…"
+      placeholder="Paste one, from any network"
       unfinished="Enter a whole address or transaction hash"
     />
   );

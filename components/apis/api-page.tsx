@@ -27,6 +27,7 @@ import { SettingsTab } from "./settings-tab";
 import { SubscribersTab } from "./subscribers-tab";
 import { TryTab } from "./try-tab";
 import { apiPath } from "./use-apis";
+import { useOtherWallets } from "./use-other-wallets";
 
 export function ApiPage(): ReactNode {
   const { apiId } = useParams<{ apiId: string }>();
@@ -50,10 +51,16 @@ export function ApiPage(): ReactNode {
 
 function ApiDetails({ api }: { api: ApiView }): ReactNode {
   const { data: stats, isError } = useResource<ApiStatsView>(`${apiPath(api.apiId)}/stats`, { live: true });
+  const others = useOtherWallets(api);
   const payout = (
     <>
       Pays <Address value={api.merchantWallet} what="payout wallet" /> in {api.token} on{" "}
       <NetworkName network={api.network} />
+      {others.map(([network, address]) => (
+        <span key={network} className="block">
+          or <Address value={address} what="payout address" /> on <NetworkName network={network} />
+        </span>
+      ))}
     </>
   );
   return (

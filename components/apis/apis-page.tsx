@@ -20,6 +20,16 @@ import { TextField } from "@/components/ui/text-field";
 import { useUrlState } from "@/components/ui/use-url-state";
 import type { ApiStatsView, ApiView } from "@/lib/features/paywall/views";
 import { apiPath, useApis } from "./use-apis";
+import { useOtherWallets } from "./use-other-wallets";
+
+function Networks({ api }: { api: ApiView }): ReactNode {
+  const more = useOtherWallets(api).length;
+  return (
+    <>
+      <NetworkName network={api.network} /> {more > 0 && <span className="text-muted">and {more} more</span>}
+    </>
+  );
+}
 
 const COLUMNS: Column<ApiView>[] = [
   {
@@ -32,7 +42,7 @@ const COLUMNS: Column<ApiView>[] = [
       </Link>
     ),
   },
-  { header: "Network", wideOnly: true, cell: (api) => <NetworkName network={api.network} /> },
+  { header: "Network", wideOnly: true, cell: (api) => <Networks api={api} /> },
   { header: "Routes", wideOnly: true, align: "right", cell: (api) => api.endpoints.length },
   { header: "Earned", align: "right", cell: (api) => <Earned apiId={api.apiId} /> },
   { header: "Listed", wideOnly: true, cell: (api) => <RelativeTime at={api.createdAt} /> },

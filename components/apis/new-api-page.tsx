@@ -51,6 +51,7 @@ export function NewApiPage(): ReactNode {
       name: "",
       baseUrl: "",
       merchantWallet: address,
+      merchantWallets: {},
       network: networks[0].id,
       token: networks[0].tokens[0]?.symbol ?? "",
       endpoints: [endpointDraft()],
@@ -98,7 +99,7 @@ export function NewApiPage(): ReactNode {
         actions={<ButtonLink href="/dashboard/apis">Cancel</ButtonLink>}
       >
         <Card title="Listing">
-          <ListingFields field={form.field} />
+          <ListingFields field={form.field} wallets={form.field("merchantWallets")} errors={form.errors} />
         </Card>
         <Card title="Routes and prices" description="A route that is not listed never reaches your origin.">
           <EndpointsEditor {...form.field("endpoints")} errors={form.errors} />

@@ -6,10 +6,10 @@ import type { PaymentView } from "@/lib/features/facilitator/views";
 
 /** What a payment comes to. One that is charged by use has only its `most` until the origin has reported. */
 export function usePaymentAmount(payment: PaymentView): { amount: string; most?: string } {
-  const { networks } = useInstance();
+  const { allNetworks } = useInstance();
   const { amountUsd, maxAmount, status, reason } = payment;
   if (maxAmount === undefined) return { amount: dollars(amountUsd) };
-  const asset = findAsset(networks, payment.network, payment.asset);
+  const asset = findAsset(allNetworks, payment.network, payment.asset);
   const most = asset ? worth(maxAmount, asset) : tokenAmount(maxAmount, undefined);
   const unreported = status === "claimed" || (status === "released" && reason !== "nothing_used");
   return { amount: unreported ? `up to ${most}` : dollars(amountUsd), most: unreported ? undefined : most };

@@ -13,6 +13,7 @@ import { DeleteApi } from "./delete-api";
 import { checkListing, listingBody, ListingFields } from "./listing-fields";
 import { SecretHeaders } from "./secret-headers";
 import { apiPath } from "./use-apis";
+import { useOtherWallets } from "./use-other-wallets";
 
 const SETTLE_OPTIONS = [
   { value: "after", label: "After the origin answers" },
@@ -30,9 +31,10 @@ const SETTLE_HINTS = {
 };
 
 export function SettingsTab({ api }: { api: ApiView }): ReactNode {
+  const merchantWallets = Object.fromEntries(useOtherWallets(api));
   const form = useForm({
     initial: {
-      ...listingBody(api),
+      ...listingBody({ ...api, merchantWallets }),
       settle: api.settle,
       maxExposureUsd: String(api.maxExposureUsd),
       listed: api.listed,
@@ -57,7 +59,7 @@ export function SettingsTab({ api }: { api: ApiView }): ReactNode {
     <>
       <Card title="Listing" description="Changes apply to the next request.">
         <Form form={form} submitLabel="Save settings">
-          <ListingFields field={form.field} />
+          <ListingFields field={form.field} wallets={form.field("merchantWallets")} errors={form.errors} />
           <div className="grid gap-4 md:grid-cols-[2fr_3fr]">
             <TextField
               label="Origin time-out"

@@ -10,6 +10,13 @@ import { exactTime } from "@/components/ui/relative-time";
 import { TextField } from "@/components/ui/text-field";
 import { toDecimal } from "@/components/ui/typed-amount";
 import type { CatalogEntryView, EndpointView } from "@/lib/features/paywall/views";
+import { familyOf, type RailFamily } from "@/lib/protocol/rail-family";
+
+const SIGNERS: Record<RailFamily, string> = {
+  evm: "privateKey",
+  solana: "solana: solanaSigner(secretKey)",
+  stellar: "stellar: stellarSigner(secretKey)",
+};
 
 function termsOf({ scheme, usdPerUnit, usdPerOutputUnit, subscription, embargoUntil }: EndpointView): string {
   return [
@@ -34,7 +41,7 @@ export function CallRoute({ api, endpoint }: { api: CatalogEntryView; endpoint: 
   const paid = endpoint.usdPrice > 0;
   const terms = termsOf(endpoint);
   const init = method === "GET" ? "" : `, { method: "${method}" }`;
-  const options = `{ privateKey, gateway: ${JSON.stringify(origin)}, maxPerPaymentUsd: "${toDecimal(endpoint.usdPrice)}" }`;
+  const options = `{ ${SIGNERS[familyOf(api.network)]}, gateway: ${JSON.stringify(origin)}, maxPerPaymentUsd: "${toDecimal(endpoint.usdPrice)}" }`;
   return (
     <>
       {terms && <p className="wrap-anywhere">{terms}</p>}

@@ -14,13 +14,16 @@ import { CallRoute } from "./call-route";
 const FIRST_ROUTES = 8;
 
 export function CatalogEntry({ api }: { api: CatalogEntryView }): ReactNode {
-  const { name, network, token, endpoints, freeTier, offerSigner } = api;
+  const { name, network, otherNetworks, token, endpoints, freeTier, offerSigner } = api;
   const [shown, setShown] = useState(FIRST_ROUTES);
-  const local = useInstance().networks.find(({ id }) => id === network)?.local;
+  const { allNetworks } = useInstance();
+  const local = allNetworks.find(({ id }) => id === network)?.local;
+  const others = allNetworks.filter(({ id }) => otherNetworks.includes(id)).map(({ label }) => label);
   const free = freeTier && freeTier.perBuyerLimit > 0 && freeTier.paths?.length !== 0 ? freeTier : null;
   const description = (
     <span className="wrap-anywhere">
-      Paid in {token} on <NetworkName network={network} />.
+      Paid in {token} on <NetworkName network={network} />
+      {others.length > 0 && `, or on ${others.join(" or ")}`}.
       {free?.paths && ` Free calls are for ${free.paths.join(", ")}.`}
     </span>
   );

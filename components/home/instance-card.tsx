@@ -6,8 +6,11 @@ import { CodeLine } from "@/components/ui/code-line";
 import { Facts } from "@/components/ui/facts";
 
 /** Stands where the local mode has its live call: production has no demo money to spend. */
-export function InstanceCard({ instance: { origin, networks } }: { instance: Instance }): ReactNode {
-  const tokens = networks.map(({ label, tokens }) => [label, tokens.map(({ symbol }) => symbol).join(", ")]);
+export function InstanceCard({ instance: { origin, allNetworks } }: { instance: Instance }): ReactNode {
+  const tokens = allNetworks.map(({ label, tokens }) => [
+    label,
+    tokens.map(({ symbol }) => symbol).join(", "),
+  ]);
   return (
     <Card
       title="On this instance"

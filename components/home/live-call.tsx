@@ -87,13 +87,13 @@ function steps({ offer, paid, running }: LiveCallState, instance: Instance): Ste
   ];
 }
 
-function OfferLine({ offer, instance: { networks } }: { offer: Offer; instance: Instance }): ReactNode {
-  const asset = findAsset(networks, offer.network, offer.asset);
+function OfferLine({ offer, instance: { allNetworks } }: { offer: Offer; instance: Instance }): ReactNode {
+  const asset = findAsset(allNetworks, offer.network, offer.asset);
   const price = asset ? worthIn(offer.amount, asset) : `${offer.amount} units`;
   return (
     <>
       <HttpStatusBadge status={402} /> Pay <strong className="font-medium text-ink">{price}</strong> on{" "}
-      {networkLabel(networks, offer.network)} to <Address value={offer.payTo} />
+      {networkLabel(allNetworks, offer.network)} to <Address value={offer.payTo} />
     </>
   );
 }

@@ -1,4 +1,3 @@
-import { QRCodeSVG } from "qrcode.react";
 import { useState, type ReactNode } from "react";
 import { getAddress } from "viem";
 import { useInstance } from "@/components/api/instance";
@@ -9,11 +8,21 @@ import { Form } from "@/components/ui/form";
 import { MoneyField } from "@/components/ui/money-field";
 import { SelectField } from "@/components/ui/select-field";
 import { useForm } from "@/components/ui/use-form";
-import { readUnits } from "@/components/wallet/assets";
+import {
+  assetName,
+  assetsOf,
+  isDollar,
+  isOnEvm,
+  readUnits,
+  type AnyAsset,
+  type Asset,
+} from "@/components/wallet/assets";
 import type { MeteredKeyView } from "@/lib/features/metered/views";
 import { parseAmount } from "@/lib/protocol/money";
 import { savedDeposit, transferUri, type Deposit } from "./deposit";
+import { DepositAddress } from "./deposit-address";
 import { DepositReview } from "./deposit-review";
+import { ScanToDeposit } from "./scan-to-deposit";
 import { keyName } from "./use-keys";
 
 export function DepositDialog({
@@ -23,27 +32,28 @@ export function DepositDialog({
   meteredKey: MeteredKeyView;
   onClose: () => void;
 }): ReactNode {
-  const { networks } = useInstance();
+  const { allNetworks } = useInstance();
   const to = getAddress(meteredKey.wallets.evm.address);
   const saved = savedDeposit(to);
   const [review, setReview] = useState(saved.read);
-  const ways = networks.flatMap((network) => network.tokens.map((token) => ({ network, token, to })));
-  const wayAt = (index: string): Omit<Deposit, "amount"> => ways[Number(index)] as Omit<Deposit, "amount">;
+  const ways = assetsOf(allNetworks).filter(isDollar);
+  const wayAt = (index: string): AnyAsset => ways[Number(index)] as AnyAsset;
   const form = useForm({
     initial: { way: "0", amount: "" },
     check: ({ way, amount }) => ({ amount: readUnits(amount, wayAt(way)).error }),
-    send: async ({ way, amount }) => ({
-      ...wayAt(way),
-      amount: parseAmount(amount, wayAt(way).token.decimals).toString(),
-    }),
+    async send({ way, amount }): Promise<Deposit | null> {
+      const asset = wayAt(way);
+      return isOnEvm(asset)
+        ? { ...asset, to, amount: parseAmount(amount, asset.token.decimals).toString() }
+        : null;
+    },
     onSuccess: setReview,
   });
   const way = wayAt(form.values.way);
-  const uri = transferUri({ ...way, amount: readUnits(form.values.amount, way).units?.toString() });
-  const options = ways.map(({ network, token }, index) => ({
-    value: String(index),
-    label: `${token.symbol} on ${network.label}`,
-  }));
+  const { units } = readUnits(form.values.amount, way);
+  const uriOf = (asset: Asset): string => transferUri({ ...asset, to, amount: units?.toString() });
+  const options = ways.map((asset, index) => ({ value: String(index), label: assetName(asset) }));
+  const amountField = <MoneyField label="Amount" placeholder="10" {...form.field("amount")} />;
 
   function leaveReview(): void {
     saved.clear();
@@ -69,31 +79,30 @@ export function DepositDialog({
         <DepositReview deposit={review} onBack={leaveReview} onDone={close} />
       ) : (
         <>
-          <Form
-            form={form}
-            submitLabel="Send from my wallet"
-            actions={<Button onClick={close}>Cancel</Button>}
-          >
-            <div className="grid gap-4 sm:grid-cols-[3fr_2fr]">
-              <SelectField label="Token" options={options} {...form.field("way")} />
-              <MoneyField label="Amount" placeholder="10" {...form.field("amount")} />
-            </div>
-          </Form>
-          <div className="flex items-center gap-4 border-t pt-4 max-sm:flex-col">
-            <QRCodeSVG
-              value={uri}
-              size={168}
-              marginSize={4}
-              title="QR code of the deposit"
-              className="shrink-0 rounded-lg"
-            />
-            <div className="flex min-w-0 flex-col gap-3">
-              <p className="text-[13px]">
-                Or scan this with a phone’s wallet. Send only {way.token.symbol}, on {way.network.label}.
-              </p>
-              <CodeLine label="Payment link" text={uri} />
-            </div>
-          </div>
+          <SelectField label="Token" options={options} {...form.field("way")} />
+          {isOnEvm(way) ? (
+            <>
+              <Form
+                form={form}
+                submitLabel="Send from my wallet"
+                actions={<Button onClick={close}>Cancel</Button>}
+              >
+                {amountField}
+              </Form>
+              <ScanToDeposit asset={way} code={uriOf(way)}>
+                <CodeLine label="Payment link" text={uriOf(way)} />
+              </ScanToDeposit>
+            </>
+          ) : (
+            <>
+              {/* On Stellar the QR code is the bare address, which has no place for an amount. */}
+              {way.network.family === "solana" && amountField}
+              <DepositAddress keyId={meteredKey.id} asset={way} units={units} />
+              <Button variant="primary" className="self-end" onClick={close}>
+                Done
+              </Button>
+            </>
+          )}
         </>
       )}
     </Dialog>

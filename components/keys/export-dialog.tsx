@@ -8,9 +8,11 @@ import { Form } from "@/components/ui/form";
 import { Loaded } from "@/components/ui/loaded";
 import { Notice } from "@/components/ui/notice";
 import { TextField } from "@/components/ui/text-field";
+import { FAMILY_NAMES } from "@/components/ui/typed-address";
 import { useForm } from "@/components/ui/use-form";
 import type { TotpView } from "@/lib/features/account/views";
 import type { ExportView, MeteredKeyView } from "@/lib/features/metered/views";
+import { RAIL_FAMILIES } from "@/lib/protocol/rail-family";
 import { keyName, keyPath } from "./use-keys";
 
 export function ExportDialog({
@@ -44,12 +46,20 @@ export function ExportDialog({
         onClose={onClose}
       >
         {warning}
-        {Object.values(exported.wallets).map(({ address, privateKey }) => (
-          <div key={address} className="flex flex-col gap-4">
-            <CodeLine label="Address" text={address} />
-            <CodeLine label="Private key" text={privateKey} />
-          </div>
-        ))}
+        {RAIL_FAMILIES.map((family) => {
+          const wallet = exported.wallets[family];
+          return (
+            wallet && (
+              <div key={family} className="flex flex-col gap-3">
+                <CodeLine label={`${FAMILY_NAMES[family]} address`} text={wallet.address} />
+                <CodeLine
+                  label={`${FAMILY_NAMES[family]} ${family === "evm" ? "private" : "secret"} key`}
+                  text={wallet.privateKey}
+                />
+              </div>
+            )
+          );
+        })}
         <Button variant="primary" className="self-end" onClick={onClose}>
           Done
         </Button>

@@ -8,12 +8,13 @@ import { dollars } from "@/components/ui/money";
 import { MoneyField } from "@/components/ui/money-field";
 import { SelectField } from "@/components/ui/select-field";
 import { TextField } from "@/components/ui/text-field";
-import { recipientError } from "@/components/ui/typed-address";
+import { addressPlaceholder, recipientError } from "@/components/ui/typed-address";
 import { optionalAmountError, toOptionalDecimal } from "@/components/ui/typed-amount";
 import { useForm, type FieldErrors } from "@/components/ui/use-form";
 import { assetName, assetsOf, isDollar } from "@/components/wallet/assets";
 import type { BalanceView, MeteredKeyView } from "@/lib/features/metered/views";
 import { parseUsd } from "@/lib/protocol/money";
+import { familyOf, type RailFamily } from "@/lib/protocol/rail-family";
 import { keyName } from "./use-keys";
 import { WithdrawalReview, type Withdrawal } from "./withdrawal-review";
 
@@ -38,11 +39,11 @@ function checkAmount(text: string, available: bigint): string | undefined {
 }
 
 export function WithdrawDialog({ meteredKey, balances, onClose }: WithdrawDialogProps): ReactNode {
-  const { networks } = useInstance();
+  const { allNetworks } = useInstance();
   const { address } = useSession();
   const [review, setReview] = useState<Withdrawal>();
 
-  const assets = assetsOf(networks).filter(isDollar);
+  const assets = assetsOf(allNetworks).filter(isDollar);
   const sources = assets.map(({ network, token }) => ({ network: network.name, token: token.symbol }));
   const sourceAt = (index: string): Source => sources[Number(index)] as Source;
 
@@ -52,10 +53,13 @@ export function WithdrawDialog({ meteredKey, balances, onClose }: WithdrawDialog
   }
 
   const firstFunded = sources.findIndex((source) => available(source) > 0n);
+  const firstSource = String(Math.max(0, firstFunded));
+  const familyAt = (index: string): RailFamily => familyOf(sourceAt(index).network);
+  const ownAddressAt = (index: string): string => (familyAt(index) === "evm" ? address : "");
   const form = useForm<Draft, Withdrawal>({
-    initial: { source: String(Math.max(0, firstFunded)), to: address, amountUsd: "" },
+    initial: { source: firstSource, to: ownAddressAt(firstSource), amountUsd: "" },
     check: ({ source, to, amountUsd }): FieldErrors => ({
-      to: recipientError(to),
+      to: recipientError(to, familyAt(source)),
       amountUsd: checkAmount(amountUsd, available(sourceAt(source))),
     }),
     send: async ({ source, to, amountUsd }) => ({
@@ -65,6 +69,11 @@ export function WithdrawDialog({ meteredKey, balances, onClose }: WithdrawDialog
     }),
     onSuccess: setReview,
   });
+
+  function changeSource(source: string): void {
+    const typed = form.values.to !== ownAddressAt(form.values.source);
+    form.change(typed ? { source } : { source, to: ownAddressAt(source) });
+  }
 
   const options = assets.map((asset, index) => ({
     value: String(index),
@@ -86,14 +95,19 @@ export function WithdrawDialog({ meteredKey, balances, onClose }: WithdrawDialog
         />
       ) : (
         <Form form={form} submitLabel="Review" actions={<Button onClick={onClose}>Cancel</Button>}>
-          <SelectField label="Token" options={options} {...form.field("source")} />
+          <SelectField label="Token" options={options} {...form.field("source")} onChange={changeSource} />
           <MoneyField
             label="Amount"
             placeholder="Everything"
             hint="Leave it empty to withdraw all that is available."
             {...form.field("amountUsd")}
           />
-          <TextField code label="Recipient" {...form.field("to")} />
+          <TextField
+            code
+            label="Recipient"
+            placeholder={addressPlaceholder(familyAt(form.values.source))}
+            {...form.field("to")}
+          />
         </Form>
       )}
     </Dialog>

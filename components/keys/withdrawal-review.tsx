@@ -29,7 +29,7 @@ export function WithdrawalReview({
   onBack,
   onDone,
 }: WithdrawalReviewProps): ReactNode {
-  const network = useInstance().networks.find(({ name }) => name === withdrawal.network);
+  const network = useInstance().allNetworks.find(({ name }) => name === withdrawal.network);
   const {
     data: sent,
     error,

@@ -5,12 +5,13 @@ import { describeSubscription } from "@/components/apis/charging";
 import { Notice } from "@/components/ui/notice";
 import { exactTime } from "@/components/ui/relative-time";
 import { counted } from "@/components/ui/typed-count";
-import { worth } from "@/components/wallet/assets";
+import { isOnEvm, worth } from "@/components/wallet/assets";
 import type { Receipt } from "@/lib/protocol/x402/payment";
 import { AnswerView } from "./answer-view";
 import { findCharge } from "./find-charge";
 import type { PurchaseState } from "./purchase";
 import { chargesByUse, costOf, subscriptionOf } from "./quote";
+import { isEvmPayment } from "./sign-payment";
 import { Terms } from "./terms";
 
 type State = Extract<PurchaseState, { step: "answered" }>;
@@ -22,7 +23,8 @@ const MAX_LOOKS = 60;
 export function Answered({ state, showHeaders }: { state: State; showHeaders?: boolean }): ReactNode {
   const config = useConfig();
   const { answer, call, quote, payment } = state;
-  const chargedAtEnd = payment && chargesByUse(payment.quote) && !answer.receipt ? payment : undefined;
+  const chargedAtEnd =
+    payment && isEvmPayment(payment) && chargesByUse(payment.quote) && !answer.receipt ? payment : undefined;
   const { data: found } = useQuery({
     queryKey: ["charge", chargedAtEnd?.nonce],
     queryFn: () => (chargedAtEnd ? findCharge(config, chargedAtEnd) : null),
@@ -58,8 +60,8 @@ function Paid({ state: { answer, quote }, receipt }: { state: State; receipt: Re
   if (subscription)
     return (
       <Notice tone="success">
-        Subscribed: {describeSubscription(subscription)}, starting with this one. Next time, sign in with the
-        same wallet.
+        Subscribed: {describeSubscription(subscription)}, starting with this one. Next time,{" "}
+        {isOnEvm(quote) ? "sign in with" : "use"} the same wallet.
       </Notice>
     );
   const byUse = quote && chargesByUse(quote);

@@ -13,6 +13,8 @@ const REASONS: Record<string, string> = {
     "Your signature is dated in the future. You were not charged. Set your device’s clock and try again.",
   invalid_exact_evm_payload_signature:
     "The signature does not belong to the paying account. You were not charged.",
+  invalid_exact_svm_transaction_expired:
+    "Your transaction expired before it was used. You were not charged. Try again, and sign within a minute.",
   insufficient_funds: "The account did not hold enough when the payment arrived. You were not charged.",
   permit2_allowance_required:
     "Permit2 could not move your token when the payment arrived. You were not charged. Try again to approve it.",

@@ -6,16 +6,18 @@ import { eip3009Abi } from "@/lib/protocol/eip3009";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import { permit2Abi } from "@/lib/protocol/x402/permit2-abi";
 import { acceptedOf, paysByPermit, paysOverPermit2 } from "./quote";
-import type { SignedPayment } from "./sign-payment";
+import { isEvmPayment, type EvmPayment, type SignedPayment } from "./sign-payment";
 
 /** Whether the chain shows the payment as used, or `null` when the chain cannot be read. */
-export function isCharged(config: Config, payment: SignedPayment): Promise<boolean | null> {
+export async function isCharged(config: Config, payment: SignedPayment): Promise<boolean | null> {
+  // A Solana transaction goes by its fee payer's signature, which the buyer never sees.
+  if (!isEvmPayment(payment)) return null;
   const { quote } = payment;
   const read = paysOverPermit2(quote) ? isPermit2Used : paysByPermit(quote) ? isCollected : isTransferred;
   return read(config, payment).catch(() => null);
 }
 
-function isTransferred(config: Config, { quote, payer, nonce }: SignedPayment): Promise<boolean> {
+function isTransferred(config: Config, { quote, payer, nonce }: EvmPayment): Promise<boolean> {
   return readContract(config, {
     chainId: quote.network.chainId,
     address: quote.token.address,
@@ -25,7 +27,7 @@ function isTransferred(config: Config, { quote, payer, nonce }: SignedPayment): 
   });
 }
 
-async function isPermit2Used(config: Config, { quote, payer, nonce }: SignedPayment): Promise<boolean> {
+async function isPermit2Used(config: Config, { quote, payer, nonce }: EvmPayment): Promise<boolean> {
   const bitmap = await readContract(config, {
     chainId: quote.network.chainId,
     address: PERMIT2,
@@ -37,10 +39,7 @@ async function isPermit2Used(config: Config, { quote, payer, nonce }: SignedPaym
 }
 
 /** A permit's nonce may have gone to another permit, so the collector is asked which one it took. */
-async function isCollected(
-  config: Config,
-  { quote, payer, nonce, expiresAt }: SignedPayment,
-): Promise<boolean> {
+async function isCollected(config: Config, { quote, payer, nonce, expiresAt }: EvmPayment): Promise<boolean> {
   const { name, version, facilitatorAddress } = acceptedOf(quote).extra;
   const { chainId } = quote.network;
   const [token, collector] = [quote.token.address, getAddress(String(facilitatorAddress))];

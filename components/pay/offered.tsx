@@ -1,69 +1,81 @@
 import { useState, type ReactNode } from "react";
 import type { Address } from "viem";
-import { useConnection } from "wagmi";
 import { useInstance } from "@/components/api/instance";
-import { Button } from "@/components/ui/button";
+import { SpendFromSolana } from "@/components/solana-wallet/spend-from-solana";
 import { Notice } from "@/components/ui/notice";
 import { SelectField } from "@/components/ui/select-field";
-import { assetKey, assetName } from "@/components/wallet/assets";
-import { SpendFromWallet } from "@/components/wallet/spend-from-wallet";
-import { chargesByUse, costOf, directQuote, subscriptionOf, type Quote } from "./quote";
+import { isOnEvm } from "@/components/wallet/assets";
+import { PayElsewhere } from "./pay-elsewhere";
+import { PayOnEvm } from "./pay-on-evm";
+import { costOf, nearestTo, networkQuotes, payLabel, subscriptionOf, type Quote } from "./quote";
 import { Terms } from "./terms";
-import { useOtherWays } from "./use-other-ways";
 
 type OfferedProps = {
   quote: Quote;
   problem?: string;
-  onPay: (quote: Quote, payer: Address) => void;
+  onPay: (quote: Quote, payer: string) => void;
   onSignIn: (quote: Quote, wallet: Address) => void;
 };
 
-/** The terms and the button that pays. A wallet without the asked token is offered what it does hold. */
+/** The choice of network, its terms, and the way to pay there. */
 export function Offered({ quote, problem, onPay, onSignIn }: OfferedProps): ReactNode {
-  const direct = directQuote(quote, useInstance().networks);
-  const { address } = useConnection();
-  const { funded, problems } = useOtherWays(direct, address);
-  const [choice, setChoice] = useState(quote.delivery && assetKey(quote));
-  const subscribes = subscriptionOf(direct) !== undefined;
-  const ways = [...funded, direct];
-  const way =
-    (funded.length > 0 && ways.find((other) => assetKey(other) === choice)) || (funded[0] ?? direct);
+  const quotes = networkQuotes(quote, useInstance().allNetworks);
+  const [choice, setChoice] = useState<string>();
+  const last = nearestTo(quote, quotes) ?? quote;
+  const chosen = quotes.find(({ network }) => network.id === choice) ?? last;
   return (
     <>
-      {funded.length > 0 && (
+      {quotes.length > 1 && (
         <SelectField
-          label="Pay with"
-          hint={`You hold too little ${assetName(direct)}, which the seller asks for.`}
-          value={assetKey(way)}
+          label="Pay on"
+          value={chosen.network.id}
           onChange={setChoice}
-          options={ways.map((option) => ({
-            value: assetKey(option),
-            label: `${assetName(option)} (${costOf(option)})`,
+          options={quotes.map((option) => ({
+            value: option.network.id,
+            label: `${option.network.label} (${costOf(option)})`,
           }))}
         />
       )}
-      <Terms quote={way} />
+      {isOnEvm(chosen) ? (
+        <PayOnEvm
+          key={chosen.network.id}
+          direct={chosen}
+          before={quote}
+          problem={problem}
+          onPay={onPay}
+          onSignIn={onSignIn}
+        />
+      ) : (
+        <PayBeyondEvm quote={chosen} problem={problem} onPay={onPay} />
+      )}
+    </>
+  );
+}
+
+function PayBeyondEvm({ quote, problem, onPay }: Omit<OfferedProps, "onSignIn">): ReactNode {
+  const { network, token, amount } = quote;
+  // A Solana transaction needs a recent blockhash, which a wallet does not give.
+  const payable = network.family === "solana" && network.rpcUrl !== null;
+  return (
+    <>
+      <Terms quote={quote} />
       {problem && <Notice tone="danger">{problem}</Notice>}
-      {funded.length === 0 && problems.length > 0 && (
-        <Notice>
-          Your other tokens cannot pay for this.
-          {problems.map((reason) => (
-            <p key={reason}>{reason}</p>
-          ))}
-        </Notice>
+      {payable ? (
+        <SpendFromSolana
+          network={network}
+          token={token}
+          amount={BigInt(amount)}
+          label={payLabel(quote)}
+          onSpend={(payer) => onPay(quote, payer)}
+        />
+      ) : (
+        <PayElsewhere quote={quote} />
       )}
-      <SpendFromWallet
-        network={way.network}
-        token={way.token}
-        amount={BigInt(way.amount)}
-        label={`${subscribes ? "Subscribe for" : chargesByUse(way) ? "Pay up to" : "Pay"} ${costOf(way)}`}
-        onSpend={(payer) => onPay(way, payer)}
-      />
-      {subscribes && address && (
-        <Button onClick={() => onSignIn(direct, address)}>Already subscribed? Sign in</Button>
-      )}
-      {subscribes && !address && (
-        <p className="text-xs text-muted">Already subscribed? Choose the wallet that paid, then sign in.</p>
+      {payable && subscriptionOf(quote) && (
+        <p className="text-xs text-muted">
+          Already subscribed? Sign with the wallet that paid. While the subscription lasts, you are not
+          charged.
+        </p>
       )}
     </>
   );

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import { Timeline, type Step } from "@/components/ui/timeline";
+import { isOnEvm } from "@/components/wallet/assets";
 import { mayNeedGas, paysOverPermit2, type Quote } from "./quote";
 
 const ORDER = ["switching", "signing", "presenting"] as const;
@@ -7,6 +8,8 @@ const ORDER = ["switching", "signing", "presenting"] as const;
 type PaymentStepsProps = { quote: Quote; step: (typeof ORDER)[number]; wait?: string };
 
 function howToSign(quote: Quote): string {
+  if (!isOnEvm(quote))
+    return "Sign in your wallet within a minute. It allows this one transfer and no other.";
   if (!paysOverPermit2(quote)) return "Sign in your wallet. It allows this one transfer and no other.";
   const approval = mayNeedGas(quote) ? "an approval, which takes gas," : "a permit";
   return `Your wallet may ask twice: for ${approval} that lets Permit2 move this amount, then for this one transfer.`;
@@ -32,7 +35,8 @@ export function PaymentSteps({ quote, step, wait }: PaymentStepsProps): ReactNod
   }));
   return (
     <div aria-live="polite">
-      <Timeline label="Steps of the payment" steps={steps} />
+      {/* A Solana wallet signs for any network without switching. */}
+      <Timeline label="Steps of the payment" steps={isOnEvm(quote) ? steps : steps.slice(1)} />
     </div>
   );
 }

@@ -1,18 +1,21 @@
-import type { Address } from "viem";
+import { getAddress } from "viem";
 import type { Config } from "wagmi";
+import { whileSolanaAccountIs } from "@/components/solana-wallet/connection";
+import { isOnEvm } from "@/components/wallet/assets";
 import { switchNetwork } from "@/components/wallet/switch-network";
 import type { TabSlot } from "@/components/wallet/tab-storage";
 import { describeWalletError } from "@/components/wallet/wallet-error";
 import { whileAccountIs } from "@/components/wallet/while-account-is";
-import type { NetworkView } from "@/lib/features/instance/views";
+import type { AnyNetworkView } from "@/lib/features/instance/views";
 import { RECEIPT_HEADER } from "@/lib/protocol/x402/headers";
 import { explainRefusal } from "./explain-refusal";
 import { isCharged } from "./is-charged";
 import { callPaywall, type PaywallCall } from "./paywall-call";
 import { presentPayment } from "./present-payment";
-import { readQuote, type Quote } from "./quote";
+import { deliveryOf, directQuote, nearestTo, networkQuotes, readQuote, type Quote } from "./quote";
 import { readAnswer, type Answer } from "./read-answer";
 import { signPayment, type SignedPayment } from "./sign-payment";
+import { signSolanaPayment } from "./sign-solana-payment";
 
 export type PurchaseState =
   | { step: "idle" | "asking" }
@@ -27,7 +30,7 @@ export type PurchaseState =
 /** One run of a step. After `signal` is aborted, `show` does nothing. */
 export type Attempt = {
   config: Config;
-  networks: NetworkView[];
+  networks: AnyNetworkView[];
   /** Holds a signed payment for as long as it may be charged or is owed an answer. */
   saved: TabSlot<SignedPayment>;
   signal: AbortSignal;
@@ -47,15 +50,24 @@ export async function ask({ networks, signal, show }: Attempt, call: PaywallCall
   }
 }
 
-export async function pay(attempt: Attempt, quote: Quote, payer: Address): Promise<void> {
-  const { config, signal, show } = attempt;
+async function sign({ config, signal, show }: Attempt, quote: Quote, payer: string): Promise<SignedPayment> {
+  if (!isOnEvm(quote)) {
+    show({ step: "signing", quote });
+    return whileSolanaAccountIs(payer, signSolanaPayment(quote, payer, signal));
+  }
+  const account = getAddress(payer);
+  show({ step: "switching", quote });
+  await whileAccountIs(config, account, switchNetwork(config, quote.network));
+  signal.throwIfAborted();
+  show({ step: "signing", quote });
+  return whileAccountIs(config, account, signPayment(config, quote, account, signal));
+}
+
+export async function pay(attempt: Attempt, quote: Quote, payer: string): Promise<void> {
+  const { signal, show } = attempt;
   let payment: SignedPayment;
   try {
-    show({ step: "switching", quote });
-    await whileAccountIs(config, payer, switchNetwork(config, quote.network));
-    signal.throwIfAborted();
-    show({ step: "signing", quote });
-    payment = await whileAccountIs(config, payer, signPayment(config, quote, payer, signal));
+    payment = await sign(attempt, quote, payer);
     signal.throwIfAborted();
   } catch (error) {
     return show({ step: "offered", quote, problem: describeWalletError(error as Error) });
@@ -76,7 +88,9 @@ export async function present(attempt: Attempt, payment: SignedPayment): Promise
     const newQuote = readQuote(response, quote.call, networks);
     if (newQuote) {
       saved.clear();
-      return show({ step: "offered", quote: newQuote, problem: explainRefusal(quote, newQuote) });
+      const problem = explainRefusal(quote, directQuote(newQuote, networks, deliveryOf(quote).network.id));
+      const again = nearestTo(quote, networkQuotes(newQuote, networks)) ?? newQuote;
+      return show({ step: "offered", quote: again, problem });
     }
     if (response.status < 400 || response.headers.has(RECEIPT_HEADER[2])) {
       saved.clear();

@@ -1,7 +1,8 @@
-import { getAddress, type Address } from "viem";
-import { findAsset, worth, type Asset } from "@/components/wallet/assets";
-import type { NetworkView } from "@/lib/features/instance/views";
+import { getAddress } from "viem";
+import { findAsset, isOnEvm, worth, type AnyAsset } from "@/components/wallet/assets";
+import type { AnyNetworkView } from "@/lib/features/instance/views";
 import { SUBSCRIPTION, type Subscription } from "@/lib/protocol/gate/subscription";
+import { familyOf } from "@/lib/protocol/rail-family";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import { decodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import type { Offer } from "@/lib/protocol/x402/offer";
@@ -15,7 +16,7 @@ export type OwnOffer = Omit<Offer, "accepts"> & {
   resource: { url: string; description: string; serviceName: string };
 };
 
-export type Transfer = Asset & { amount: string; payTo: Address };
+export type Transfer = AnyAsset & { amount: string; payTo: string };
 
 /** One way to pay for a call. It is plain JSON, so that it can be saved with a payment. */
 export type Quote = Transfer & {
@@ -37,30 +38,55 @@ export function readOffer(response: Response): OwnOffer | null {
   return response.status === 402 && header ? (decodeHeader(header) as OwnOffer) : null;
 }
 
-function readTransfer({ network, asset, amount, payTo }: BridgeTarget, networks: NetworkView[]): Transfer {
+function readTransfer({ network, asset, amount, payTo }: BridgeTarget, networks: AnyNetworkView[]): Transfer {
   const known = findAsset(networks, network, asset);
   if (!known)
     throw new Error(`The price is in a token on ${network} that this page does not know. Reload the page.`);
-  return { ...known, amount, payTo: getAddress(payTo) };
+  return { ...known, amount, payTo: isOnEvm(known) ? getAddress(payTo) : payTo };
 }
 
 export function quoteFor(
   { call, offer, embargoUntil }: Context,
   accepted: RequirementsV2,
-  networks: NetworkView[],
+  networks: AnyNetworkView[],
 ): Quote {
   const target = accepted.extra.bridge as BridgeTarget | undefined;
   const delivery = target && readTransfer(target, networks);
   return { ...readTransfer(accepted, networks), call, offer, accepted, delivery, embargoUntil };
 }
 
-/** The seller's own terms, wherever the offer lists them. */
-export function directQuote(context: Context, networks: NetworkView[]): Quote {
-  const { accepts } = context.offer;
-  return quoteFor(context, accepts.find(({ extra }) => !extra.bridge) ?? accepts[0], networks);
+/** The seller's own terms: those on `network` if it has any there, or else the first that a browser can pay. */
+export function directQuote(context: Context, networks: AnyNetworkView[], network?: string): Quote {
+  const own = context.offer.accepts.filter(({ extra }) => !extra.bridge);
+  const entry =
+    own.find((other) => other.network === network) ??
+    own.find((other) => familyOf(other.network) !== "stellar") ??
+    own[0];
+  return quoteFor(context, entry ?? context.offer.accepts[0], networks);
 }
 
-export function readQuote(response: Response, call: PaywallCall, networks: NetworkView[]): Quote | null {
+/** One quote for each network that the seller has an address on, and one through the bridge for each other family. */
+export function networkQuotes(context: Context, networks: AnyNetworkView[]): Quote[] {
+  const { accepts } = context.offer;
+  const entries = accepts.filter(({ extra }) => !extra.bridge);
+  for (const entry of accepts) {
+    if (!entries.some(({ network }) => familyOf(network) === familyOf(entry.network))) entries.push(entry);
+  }
+  return entries
+    .filter((entry) => entry === entries.find(({ network }) => network === entry.network))
+    .map((entry) => quoteFor(context, entry, networks));
+}
+
+/** Of `quotes`, the one that the same wallet would pay as `chosen`. */
+export function nearestTo(chosen: Quote, quotes: Quote[]): Quote | undefined {
+  const { id } = chosen.network;
+  return (
+    quotes.find(({ network }) => network.id === id) ??
+    quotes.find(({ network }) => familyOf(network.id) === familyOf(id))
+  );
+}
+
+export function readQuote(response: Response, call: PaywallCall, networks: AnyNetworkView[]): Quote | null {
   const offer = readOffer(response);
   return offer && directQuote({ call, offer, embargoUntil: embargoOf(response.headers) }, networks);
 }
@@ -107,4 +133,8 @@ export function priceOf(quote: Quote): string {
 /** What leaves the wallet, with any fee. */
 export function costOf(transfer: Transfer): string {
   return worth(transfer.amount, transfer);
+}
+
+export function payLabel(quote: Quote): string {
+  return `${subscriptionOf(quote) ? "Subscribe for" : chargesByUse(quote) ? "Pay up to" : "Pay"} ${costOf(quote)}`;
 }

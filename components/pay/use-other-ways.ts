@@ -3,14 +3,14 @@ import type { Address } from "viem";
 import { useInstance } from "@/components/api/instance";
 import { assetKey, assetName, assetsOf, isDollar, worth, type Asset } from "@/components/wallet/assets";
 import { useHoldings } from "@/components/wallet/use-holdings";
-import type { NetworkView } from "@/lib/features/instance/views";
+import type { AnyNetworkView } from "@/lib/features/instance/views";
 import { PREFERRED_NETWORK_HEADER, PREFERRED_TOKEN_HEADER } from "@/lib/protocol/x402/bridge";
 import type { RequirementsV2 } from "@/lib/protocol/x402/requirements";
 import { callPaywall } from "./paywall-call";
 import { costOf, quoteFor, readOffer, type OwnOffer, type Quote } from "./quote";
 
 /** `funded` can be paid now. `problems` say why the other tokens that the payer holds cannot. */
-export type OtherWays = { funded: Quote[]; problems: string[] };
+export type OtherWays = { funded: (Quote & Asset)[]; problems: string[] };
 
 /** A solver's price and stock move, so a way to pay is asked for again. */
 const REFRESH_MS = 20_000;
@@ -25,37 +25,39 @@ function entryFor({ network, token }: Asset, offer: OwnOffer | null): Requiremen
 async function quoteIn(
   asset: Asset,
   direct: Quote,
-  networks: NetworkView[],
+  networks: AnyNetworkView[],
   signal: AbortSignal,
-): Promise<Quote> {
+): Promise<Quote & Asset> {
   const listed = entryFor(asset, direct.offer);
-  if (listed) return quoteFor(direct, listed, networks);
+  if (listed) return { ...quoteFor(direct, listed, networks), ...asset };
   const response = await callPaywall(direct.call, signal, {
     [PREFERRED_TOKEN_HEADER]: asset.token.address,
     [PREFERRED_NETWORK_HEADER]: asset.network.id,
   });
   void response.body?.cancel();
   const entry = entryFor(asset, readOffer(response));
-  if (entry) return quoteFor(direct, entry, networks);
+  if (entry) return { ...quoteFor(direct, entry, networks), ...asset };
   throw new Error(response.headers.get("x-meterlock-preference") ?? "It cannot pay for this now.");
 }
 
 /** The payer's other tokens, dollars first. There are none while it holds enough of the one that is asked for. */
-export function useOtherWays(direct: Quote, payer: Address | undefined): OtherWays {
-  const { networks } = useInstance();
+export function useOtherWays(direct: Quote & Asset, payer: Address | undefined): OtherWays {
+  const { networks, allNetworks } = useInstance();
   const [asked] = useHoldings(payer, [direct]);
   const lacking = asked?.units !== undefined && asked.units < BigInt(direct.amount);
   const bridged = assetsOf(networks.filter(({ contracts }) => contracts.bridge));
   const others = lacking ? bridged.filter((asset) => assetKey(asset) !== assetKey(direct)) : [];
   const held = useHoldings(payer, others).filter(({ units }) => units);
   const quotes = useQueries({
-    queries: held.map((asset) => ({
-      queryKey: ["way-to-pay", assetKey(asset), direct.call, direct.offer],
-      queryFn: ({ signal }: { signal: AbortSignal }) => quoteIn(asset, direct, networks, signal),
-      refetchInterval: REFRESH_MS,
-      retry: false,
-      gcTime: 0,
-    })),
+    queries: held
+      .map(({ network, token }) => ({ network, token }))
+      .map((asset) => ({
+        queryKey: ["way-to-pay", assetKey(asset), direct.call, direct.offer],
+        queryFn: ({ signal }: { signal: AbortSignal }) => quoteIn(asset, direct, allNetworks, signal),
+        refetchInterval: REFRESH_MS,
+        retry: false,
+        gcTime: 0,
+      })),
   });
 
   const ways: OtherWays = { funded: [], problems: [] };

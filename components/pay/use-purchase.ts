@@ -14,7 +14,7 @@ export type Purchase = {
   /** Whether a signed payment is still open. Until it is not, nothing else can be asked or signed. */
   committed: boolean;
   ask: (call: PaywallCall) => void;
-  pay: (quote: Quote, payer: Address) => void;
+  pay: (quote: Quote, payer: string) => void;
   signIn: (quote: Quote, wallet: Address) => void;
   /** Stops waiting for the wallet. A signature that comes later is dropped unsent. */
   cancel: (quote: Quote) => void;
@@ -25,7 +25,7 @@ export type Purchase = {
 /** Buys one answer with the connected wallet. A payment saved under `name` resumes; otherwise `firstCall` is made. */
 export function usePurchase(name: string, firstCall?: PaywallCall): Purchase {
   const config = useConfig();
-  const { networks } = useInstance();
+  const { allNetworks: networks } = useInstance();
   const [state, setState] = useState<PurchaseState>({ step: "idle" });
   const current = useRef<AbortController>(null);
   const saved = tabSlot<SignedPayment>(`payment.${name}`);

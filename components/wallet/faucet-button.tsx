@@ -4,22 +4,30 @@ import type { ReactNode } from "react";
 import { requestPublic } from "@/components/api/request";
 import { Button } from "@/components/ui/button";
 import { toast, toastError } from "@/components/ui/toast";
-import { assetName, isDollar, type Asset } from "./assets";
+import { assetName, isDollar, type AnyAsset } from "./assets";
 
-type FaucetButtonProps = { asset: Asset; address: string; wholeTokens: number };
+type FaucetButtonProps = {
+  asset: AnyAsset;
+  address: string;
+  wholeTokens: number;
+  /** Makes the address able to receive the token. */
+  prepare?: () => Promise<unknown>;
+};
 
 /** Mints test tokens on a local chain. */
-export function FaucetButton({ asset, address, wholeTokens }: FaucetButtonProps): ReactNode {
+export function FaucetButton({ asset, address, wholeTokens, prepare }: FaucetButtonProps): ReactNode {
   const amount = `${isDollar(asset) ? "$" : ""}${wholeTokens}`;
   const gift = `${amount} of test ${assetName(asset)}`;
   const faucet = useMutation({
-    mutationFn: () =>
-      requestPublic("POST", "/v1/faucet", {
+    async mutationFn(): Promise<void> {
+      await prepare?.();
+      await requestPublic("POST", "/v1/faucet", {
         network: asset.network.id,
         token: asset.token.symbol,
         address,
         amount: String(wholeTokens),
-      }),
+      });
+    },
     onSuccess: () => toast(`Added ${gift}`),
     onError: toastError,
   });

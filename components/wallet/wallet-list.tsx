@@ -1,8 +1,8 @@
-import { ChevronRight, FlaskConical, Wallet } from "lucide-react";
 import type { ReactNode } from "react";
 import { useConnectors, type Connector } from "wagmi";
 import { Notice } from "@/components/ui/notice";
 import { DEMO_WALLET_ID, LEGACY_WALLET_ID } from "./wagmi-config";
+import { WalletButton } from "./wallet-button";
 
 /** Every wallet in this browser, then the demo wallet where there is one. */
 export function WalletList({ onChoose }: { onChoose: (connector: Connector) => void }): ReactNode {
@@ -14,7 +14,13 @@ export function WalletList({ onChoose }: { onChoose: (connector: Connector) => v
   return (
     <div className="flex flex-col gap-2">
       {[...installed, ...demo].map((connector) => (
-        <WalletButton key={connector.uid} connector={connector} onClick={() => onChoose(connector)} />
+        <WalletButton
+          key={connector.uid}
+          name={connector.id === LEGACY_WALLET_ID ? "Browser wallet" : connector.name}
+          icon={connector.icon}
+          isDemo={connector.id === DEMO_WALLET_ID}
+          onClick={() => onChoose(connector)}
+        />
       ))}
       {installed.length === 0 && (
         <Notice>
@@ -23,32 +29,5 @@ export function WalletList({ onChoose }: { onChoose: (connector: Connector) => v
         </Notice>
       )}
     </div>
-  );
-}
-
-function WalletButton({ connector, onClick }: { connector: Connector; onClick: () => void }): ReactNode {
-  const isDemo = connector.id === DEMO_WALLET_ID;
-  const Icon = isDemo ? FlaskConical : Wallet;
-  // EIP-6963 icons are data URIs. Any other would be a request to someone else's host.
-  const image = connector.icon?.trim().startsWith("data:image/") ? connector.icon.trim() : null;
-  return (
-    <button
-      type="button"
-      onClick={onClick}
-      className="flex items-center gap-3 rounded-xl border border-edge p-3 text-left hover:bg-sunken"
-    >
-      <span className="grid size-9 shrink-0 place-items-center rounded-lg bg-accent-soft text-accent">
-        {image ? <img src={image} alt="" className="size-6" /> : <Icon className="size-4.5" />}
-      </span>
-      <span className="min-w-0 grow">
-        <span className="block truncate font-medium">
-          {connector.id === LEGACY_WALLET_ID ? "Browser wallet" : connector.name}
-        </span>
-        <span className="block text-xs text-muted">
-          {isDemo ? "Test money, nothing to install" : "Found in this browser"}
-        </span>
-      </span>
-      <ChevronRight className="size-4 text-muted" />
-    </button>
   );
 }

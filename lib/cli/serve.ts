@@ -32,9 +32,12 @@ export type Role = { serve: boolean; work: boolean; pages: boolean };
 /** Runs the gateway until SIGTERM or SIGINT, then lets requests under way finish. */
 export async function serve(config: Config, role: Role): Promise<void> {
   const stopRequested = new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
-  const [pages] = await Promise.all([role.pages ? loadPages(config) : null, migrate(config.databaseUrl)]);
+  const [barePages] = await Promise.all([role.pages ? loadPages(config) : null, migrate(config.databaseUrl)]);
   const stopTracing = await startTracing(process.env);
   const core = createCore(config);
+  // No page calls a Stellar node.
+  const readByPages = core.rails.flatMap(({ family, network }) => (family === "stellar" ? [] : network));
+  const pages = barePages && withPagePolicy(readByPages, barePages);
   process.on("unhandledRejection", (err) => core.log.error({ err }, "unhandled rejection"));
   const keysInUse = await takeUpKeys(core, SEALED_COLUMNS);
   await checkChains(core);
@@ -93,13 +96,13 @@ async function startWork(core: Core, features: Feature[], evm: EvmNetwork[]): Pr
   );
 }
 
-async function loadPages({ port, networks }: Config): Promise<RequestListener> {
+async function loadPages({ port }: Config): Promise<RequestListener> {
   Object.assign(process.env, { NODE_ENV: "production", NEXT_TELEMETRY_DISABLED: "1" });
   const { default: next } = await import("next");
   const app = next({ dev: false, dir: projectRoot, hostname: "localhost", port });
   await app.prepare();
   const handle = app.getRequestHandler();
-  return withPagePolicy(networks, (req, res) => void handle(req, res).catch(() => res.destroy()));
+  return (req, res) => void handle(req, res).catch(() => res.destroy());
 }
 
 async function listen(

@@ -1,13 +1,13 @@
 import { randomBytes } from "node:crypto";
 import type { RequestListener } from "node:http";
-import type { NetworkConfig } from "../config/config";
+import type { Network } from "../config/config";
 
 const POLICY_HEADER = "content-security-policy";
 /** The page that opens a drand file asks this relay for its key, at the press of a button. */
 const DRAND_RELAY = "https://api.drand.sh";
 
 /** Serves `pages` under a Content-Security-Policy with a new nonce for each request. */
-export function withPagePolicy(networks: NetworkConfig[], pages: RequestListener): RequestListener {
+export function withPagePolicy(networks: Network[], pages: RequestListener): RequestListener {
   const nodes = new Set(
     networks.flatMap(({ publicRpcUrl }) => (publicRpcUrl ? new URL(publicRpcUrl).origin : [])),
   );

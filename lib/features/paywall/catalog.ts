@@ -2,6 +2,7 @@ import { and, desc, eq, exists, gt, inArray, isNull, or, type SQL, sql } from "d
 import { z } from "zod";
 import type { Core } from "@/lib/core/core";
 import { beforeCursor, type Page, pageQuery, toPage } from "@/lib/core/http/paging";
+import { findRail } from "@/lib/core/rails/find-rail";
 import { loadApis, relayUrl, toApiView } from "./find-api";
 import { type Api, apiEndpoints, apis } from "./tables";
 import type { CatalogEntryView } from "./views";
@@ -60,7 +61,8 @@ function toEntry(core: Core, api: Api): CatalogEntryView {
     resetPeriod: tier.resetPeriod,
     paths: tier.paths,
   };
-  return { apiId, url, name, network, token, endpoints, offerSigner, freeTier };
+  const otherNetworks = Object.keys(api.merchantWallets).filter((id) => findRail(core, id));
+  return { apiId, url, name, network, otherNetworks, token, endpoints, offerSigner, freeTier };
 }
 
 /** `/.well-known/x402`: the paid URLs, which crawlers call to learn their terms. */

@@ -56,6 +56,8 @@ export type CatalogEntryView = Pick<
   ApiView,
   "apiId" | "url" | "name" | "network" | "token" | "endpoints" | "offerSigner"
 > & {
+  /** Where else the seller has an address, by CAIP-2 id. */
+  otherNetworks: string[];
   freeTier: Pick<FreeTierSettingsView, "perBuyerLimit" | "resetPeriod" | "paths"> | null;
 };
 
