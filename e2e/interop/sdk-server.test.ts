@@ -431,6 +431,10 @@ describe.concurrent("the bridge", () => {
       "x-payment": succeeded(await send(offer.extensions.bridge.info.settleEndpoint, { json })).xPayment,
     };
 
+    const borrowed = decodeHeader(headers["x-payment"]);
+    borrowed.payload.authorization.from = shop.payTo;
+
+    expect((await send(shop.url, { headers: { "x-payment": encodeHeader(borrowed) } })).status).toBe(402);
     expect((await send(`${shop.origin}/other`, { headers })).status).toBe(402);
     expect((await send(shop.url, { headers })).text).toBe("the goods");
     expect((await send(shop.url, { headers })).status).toBe(402);

@@ -12,8 +12,8 @@ export type Presented<Answer> = {
   raw: unknown;
   /** Call once the payer is verified. If it gives an answer, the payment must not be taken. */
   serveUncharged: (payer: string) => Promise<Answer | undefined>;
-  /** Call once the payment is settled. Gives the receipt header's value. */
-  issueReceipt: (receipt: Receipt) => Promise<string>;
+  /** Call once the payment is settled. Gives the receipt header's value. `paidAt` is for a route on several networks. */
+  issueReceipt: (receipt: Receipt, paidAt?: Pick<PluginContext, "network" | "payTo">) => Promise<string>;
 };
 
 /** What differs between the hosted paywall and middleware in a seller's own server. */
@@ -68,7 +68,7 @@ type Ask = (plugin: Plugin, context: PluginContext) => ReturnType<NonNullable<Pl
 type Hooks<Answer> = {
   serveIfGranted: (ask: Ask) => Promise<Answer | undefined>;
   offer: (error: string) => Promise<PaymentRequired>;
-  issueReceipt: (receipt: Receipt) => Promise<string>;
+  issueReceipt: Presented<Answer>["issueReceipt"];
 };
 
 function bindHooks<Answer>(request: GateRequest, gate: Gate<Answer>): Hooks<Answer> {
@@ -121,13 +121,16 @@ function bindHooks<Answer>(request: GateRequest, gate: Gate<Answer>): Hooks<Answ
       return offer;
     },
 
-    issueReceipt: async (receipt) => {
+    issueReceipt: async (receipt, paidAt) => {
       const extensions = {};
       for (const plugin of plugins)
         Object.assign(
           extensions,
           await guarded(plugin, async () =>
-            asJson((await plugin.afterSettled?.(request, { ...receipt }, context))?.extensions ?? {}),
+            asJson(
+              (await plugin.afterSettled?.(request, { ...receipt }, { ...context, ...paidAt }))?.extensions ??
+                {},
+            ),
           ),
         );
       return encodeHeader(Object.keys(extensions).length > 0 ? { ...receipt, extensions } : receipt);

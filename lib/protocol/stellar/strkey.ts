@@ -15,6 +15,12 @@ export function decodeStrKey(kind: StrKeyKind, text: string): Uint8Array | undef
     : undefined;
 }
 
+export function encodeStrKey(kind: StrKeyKind, key: Uint8Array): string {
+  const body = Uint8Array.of(VERSIONS[kind], ...key);
+  const checksum = crc16(body);
+  return base32nopad.encode(Uint8Array.of(...body, checksum & 0xff, checksum >> 8));
+}
+
 /** CRC-16/XMODEM. */
 function crc16(bytes: Uint8Array): number {
   let crc = 0;

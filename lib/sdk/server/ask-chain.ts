@@ -1,14 +1,14 @@
 import { type Address, createPublicClient, erc20Abi, http, isAddressEqual, parseEventLogs } from "viem";
 import { eip3009Abi } from "@/lib/protocol/eip3009";
 import type { Order } from "./read-order";
-import type { Terms } from "./terms";
 
 /** Most nodes refuse to search further in one call. */
 const SEARCHED_BLOCKS = 2000n;
 
 /** The transaction that paid the seller, `"never"` if none can any more, or nothing if the chain does not tell. */
-export async function askChain(terms: Terms, { payer, transfer }: Order): Promise<string | undefined> {
+export async function askChain({ terms, transfer }: Order): Promise<string | undefined> {
   if (!terms.rpcUrl || !transfer) return undefined;
+  const { payer } = transfer;
   const client = createPublicClient({ transport: http(terms.rpcUrl, { retryCount: 1 }) });
   const token = { address: terms.token.address as Address, abi: eip3009Abi };
   const [head, chainId] = await Promise.all([client.getBlock(), client.getChainId()]);

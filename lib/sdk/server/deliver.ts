@@ -108,8 +108,12 @@ async function hand(sale: Sale, settlement: Settlement, answer: Answer): Promise
 }
 
 async function receiptHeader({ presented }: Sale, settlement: Settlement): Promise<Record<string, string>> {
+  const { network, payTo } = settlement.order.terms;
   return {
-    [RECEIPT_HEADER[presented.payment.version]]: await presented.issueReceipt(await settlement.settle()),
+    [RECEIPT_HEADER[presented.payment.version]]: await presented.issueReceipt(await settlement.settle(), {
+      network: network.id,
+      payTo,
+    }),
   };
 }
 

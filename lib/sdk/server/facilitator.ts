@@ -11,7 +11,7 @@ export type Refusal = { is: "refused"; reason: string; message: string };
 /** The facilitator did not take the request up. */
 type Unreached = { is: "unreached"; error: unknown };
 
-export type Verdict = { is: "valid" } | Refusal | Unreached;
+export type Verdict = { is: "valid"; payer?: string } | Refusal | Unreached;
 
 export type Outcome =
   | { is: "settled"; transaction: string }
@@ -27,7 +27,7 @@ const NEVER_CONNECTED = ["ECONNREFUSED", "ENOTFOUND", "EAI_AGAIN", "UND_ERR_CONN
 const TURNED_AWAY = [401, 403, 404, 405, 429];
 
 const text = z.string().max(1000).optional().catch(undefined);
-const verified = z.object({ isValid: z.boolean(), invalidReason: text, invalidMessage: text });
+const verified = z.object({ isValid: z.boolean(), payer: text, invalidReason: text, invalidMessage: text });
 const settled = z.object({
   success: z.boolean(),
   errorReason: text,
@@ -39,10 +39,18 @@ const supported = z.object({
     z.object({
       scheme: text,
       network: text,
-      extra: z.object({ facilitatorAddress: text }).optional().catch(undefined),
+      extra: z
+        .object({
+          facilitatorAddress: text,
+          feePayer: text,
+          areFeesSponsored: z.boolean().optional().catch(undefined),
+        })
+        .optional()
+        .catch(undefined),
     }),
   ),
   extensions: z.array(z.string()).catch([]),
+  signers: z.record(z.string(), z.array(z.string())).catch({}),
 });
 
 type Supported = z.output<typeof supported>;
@@ -83,11 +91,11 @@ export class Facilitator {
     try {
       const answer = await this.#send("verify", request);
       const { data } = verified.safeParse(answer.json);
-      if (data?.isValid && answer.status < 300) return { is: "valid" };
+      if (data?.isValid && answer.status < 300) return { is: "valid", payer: data.payer };
       const refusal = data && refusalOf(answer, data.invalidReason, data.invalidMessage);
       return refusal ?? { is: "unreached", error: describeFailure(this.url, answer) };
     } catch (error) {
-      // So that the next `upto` offer names a facilitator that is up.
+      // So that the next `upto` or Solana offer names a facilitator that is up.
       knownKinds.delete(this.url);
       return { is: "unreached", error };
     }

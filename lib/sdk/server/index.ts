@@ -19,5 +19,5 @@ export type { UsageData } from "./plugins/free-calls";
 export { type FreeTier, type FreeTierOptions, freeTier } from "./plugins/free-tier";
 export { type SignedOffersOptions, signedOffers } from "./plugins/signed-offers";
 export type { Usage } from "./usage-meter";
-export type { Token } from "./usdc";
+export type { AnyToken, Token } from "./usdc";
 export { protect } from "./web";

@@ -1,4 +1,5 @@
 import type { PaymentRequired } from "@/lib/protocol/gate/plugin";
+import { familyOf } from "@/lib/protocol/rail-family";
 import { encodeHeader, OFFER_HEADER } from "@/lib/protocol/x402/headers";
 import { PAYMENT_IDENTIFIER, PAYMENT_IDENTIFIER_OFFER } from "@/lib/protocol/x402/payment-identifier";
 import { SPONSORED_APPROVAL } from "@/lib/protocol/x402/permit2";
@@ -7,8 +8,8 @@ import type { RequirementsV1, RequirementsV2, Resource } from "@/lib/protocol/x4
 import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
 import { type Answer, ERROR_HEADER, jsonAnswer } from "./answer";
 import { unavailable } from "./errors";
-import type { Facilitator } from "./facilitator";
-import { requirementsOf, type Terms } from "./terms";
+import { findSponsor, sendersOf } from "./senders";
+import { everyNetwork, requirementsOf, type Terms } from "./terms";
 import { findNetwork } from "./usdc";
 
 export function resourceOf({ description, mimeType }: Terms, url: string): Resource {
@@ -22,12 +23,29 @@ export async function offerOf(
   const { facilitatorAddress, sponsors } = terms.permit2 ? await permit2Support(terms) : {};
   return {
     resource: resourceOf(terms, url),
-    accepts: [requirementsOf(terms, facilitatorAddress)],
+    accepts: await entriesOf(terms, facilitatorAddress),
     extensions: {
       [PAYMENT_IDENTIFIER]: PAYMENT_IDENTIFIER_OFFER,
       ...(sponsors && { [SPONSORED_APPROVAL]: { info: { version: "1" }, schema: { type: "object" } } }),
     },
   };
+}
+
+/** A network whose fees no facilitator is known to pay is left out, so that the others still sell. */
+async function entriesOf(terms: Terms, facilitatorAddress?: string): Promise<RequirementsV2[]> {
+  const results = await Promise.allSettled(
+    everyNetwork(terms).map(async (each) =>
+      requirementsOf(
+        each,
+        familyOf(each.network.id) === "evm" ? facilitatorAddress : (await findSponsor(each)).feePayer,
+      ),
+    ),
+  );
+  const entries = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));
+  const failures = results.filter((result) => result.status === "rejected");
+  if (entries.length === 0) throw unavailable("facilitator", failures[0]?.reason);
+  for (const { reason } of failures) terms.report(reason, "facilitator");
+  return entries;
 }
 
 /** One 402 for both versions: v2 in the header and v1 in the body. */
@@ -51,20 +69,13 @@ export function toV1({ amount, ...rest }: RequirementsV2, resource: Resource): R
   return { ...rest, network, maxAmountRequired: amount, resource: url, description, mimeType };
 }
 
-/** The account with which a facilitator settles `upto` payments on this network, if it does. */
-export async function uptoAddress(facilitator: Facilitator, { network }: Terms): Promise<string | undefined> {
-  const { kinds } = await facilitator.supported();
-  return kinds.find((kind) => kind.scheme === "upto" && kind.network === network.id)?.extra
-    ?.facilitatorAddress;
-}
-
 async function permit2Support(terms: Terms): Promise<{ facilitatorAddress?: string; sponsors?: boolean }> {
   let cause: unknown = new Error(`No facilitator lists the upto scheme on ${terms.network.id}.`);
   for (const facilitator of terms.facilitators) {
     try {
       const sponsors = (await facilitator.supported()).extensions.includes(SPONSORED_APPROVAL);
       if (terms.scheme === "exact") return { sponsors };
-      const facilitatorAddress = await uptoAddress(facilitator, terms);
+      const [facilitatorAddress] = await sendersOf(facilitator, terms);
       if (facilitatorAddress) return { facilitatorAddress, sponsors };
     } catch (error) {
       cause = error;

@@ -1,6 +1,6 @@
 import type { MaybePromise, Plugin } from "@/lib/protocol/gate/plugin";
 import type { PassStore } from "./passes";
-import type { Token } from "./usdc";
+import type { AnyToken } from "./usdc";
 
 /** Dollars: `"0.01"`, `"$0.01"` or `0.01`. */
 export type Dollars = string | number;
@@ -30,7 +30,9 @@ export type PaymentOptions = {
   /** A name or a CAIP-2 id. `base-sepolia` by default. */
   network?: string;
   /** The network's USDC by default. */
-  token?: Token;
+  token?: AnyToken;
+  /** Your addresses on other networks, by network. The route is then offered on those too, at the same price. */
+  merchantWallets?: Record<string, string | Pick<PaymentOptions, "payTo" | "token" | "rpcUrl">>;
   /** Tried in order. */
   facilitator: string | FacilitatorOptions | (string | FacilitatorOptions)[];
   /** Short for `facilitator: { url, serviceKey }`, when there is one facilitator. */

@@ -1,11 +1,15 @@
-import { type Address, getAddress, type Hex, isAddress, keccak256, stringToBytes } from "viem";
-import { z } from "zod";
+import { type Address, type Hex, keccak256, stringToBytes } from "viem";
+import { familyOf } from "@/lib/protocol/rail-family";
 import type { Payment } from "@/lib/protocol/x402/payment";
-import { PaymentRefusedError, parseOrRefuse } from "@/lib/protocol/x402/refusal";
-import { unavailable } from "./errors";
+import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Facilitator, FacilitatorRequest } from "./facilitator";
-import { resourceOf, toV1, uptoAddress } from "./offer";
-import { requirementsOf, type Terms } from "./terms";
+import { resourceOf, toV1 } from "./offer";
+import { readEvmPayment } from "./read-evm-payment";
+import { isProof, readProof } from "./read-proof";
+import { readSolanaPayment } from "./read-solana-payment";
+import { readStellarPayment } from "./read-stellar-payment";
+import { namedBy } from "./senders";
+import { everyNetwork, requirementsOf, type Terms } from "./terms";
 import { findNetwork } from "./usdc";
 
 /** One payment, set against the seller's own terms. */
@@ -16,83 +20,76 @@ export type Order = {
   fingerprint: Hex;
   /** Differs unless the signature, the resource and the terms are all the same. */
   purchase: Hex;
-  payer: Address;
-  /** When it can no longer be settled, in milliseconds. */
+  payer: string;
+  /** Set for a bridge's proof, whose payer the facilitator must confirm. */
+  payerIsUnsigned?: true;
+  /** The seller's terms on the network where it is paid. */
+  terms: Terms;
+  /** When it can no longer be settled, in milliseconds. Unknown, and so infinite, on Solana and Stellar. */
   expiresAt: number;
   /** As the payment's version writes it. */
   network: string;
   /** Set for an EIP-3009 transfer straight to the seller, whose fate the chain shows. */
-  transfer?: { nonce: Hex; validBefore: bigint };
+  transfer?: { payer: Address; nonce: Hex; validBefore: bigint };
   /** Those that can take this payment, in the order to try them. */
   facilitators: () => Promise<Facilitator[]>;
   request: (amount?: bigint) => FacilitatorRequest;
 };
 
-const address = z
-  .string()
-  .refine((text) => isAddress(text, { strict: false }), "expected an EVM address")
-  .transform((text) => getAddress(text.toLowerCase()));
-const number = z
-  .string()
-  .regex(/^(\d{1,78}|0x[0-9a-fA-F]{1,64})$/, "expected a whole number, as a string")
-  .transform(BigInt);
-const signature = z.string().regex(/^0x[0-9a-fA-F]*$/, "expected hex");
-const transferPayload = z.object({
-  signature,
-  authorization: z.object({ from: address, to: address, nonce: number, validBefore: number }),
-});
-const permit2Payload = z.object({
-  signature,
-  permit2Authorization: z.object({
-    from: address,
-    nonce: number,
-    deadline: number,
-    witness: z.object({ to: address, facilitator: address.optional() }),
-  }),
-});
-
-type Signed = {
+/** What a payload says of itself. Only a facilitator checks it. */
+export type Reading = Pick<Order, "key" | "payer" | "payerIsUnsigned" | "expiresAt" | "transfer"> & {
   signature: string;
-  from: Address;
-  to: Address;
-  nonce: bigint;
-  validBefore?: bigint;
-  deadline?: bigint;
-  facilitator?: Address;
+  /** Just the part that was read, so that nothing beside it can be settled under its key. */
+  payload: object;
+  /** False for a payment to the bridge. */
+  paysSeller: boolean;
+  /** The one account that can settle it, if it names one. */
+  sender?: string;
 };
 
+const READERS = { evm: readEvmPayment, solana: readSolanaPayment, stellar: readStellarPayment };
+
 /** `resource` names what is bought, and `url` is its address. The facilitator gets the seller's terms, never the buyer's echo of them. */
-export function readOrder(terms: Terms, payment: Payment, raw: unknown, url: string, resource = url): Order {
-  if (payment.scheme !== terms.scheme || (terms.scheme === "upto" && payment.version === 1))
+export function readOrder(route: Terms, payment: Payment, raw: unknown, url: string, resource = url): Order {
+  if (payment.scheme !== route.scheme || (route.scheme === "upto" && payment.version === 1))
     throw new PaymentRefusedError(
       "unsupported_scheme",
-      `Pay with the ${terms.scheme} scheme, as the offer gives it.`,
+      `Pay with the ${route.scheme} scheme, as the offer gives it.`,
     );
-  const { signed, payload } = readPayload(payment.payload as Record<string, unknown>);
-  const sameNetwork = findNetwork(payment.network)?.id === terms.network.id;
-  if (!sameNetwork && !terms.bridge)
-    throw new PaymentRefusedError("invalid_network", `Pay on ${terms.network.name ?? terms.network.id}.`);
-  // A proof from `/bridge/settle` has the shape of a transfer that was never valid.
-  const direct = sameNetwork && signed.to === terms.payTo && signed.validBefore !== 0n;
-  const bridge = direct ? undefined : terms.bridge;
+  const family = familyOf(payment.network);
+  const all = everyNetwork(route);
+  const here = all.find(({ network }) => network.id === findNetwork(payment.network)?.id);
+  if (!here && (!route.bridge || family === "stellar")) {
+    const names = all.map(({ network }) => network.name ?? network.id);
+    throw new PaymentRefusedError("invalid_network", `Pay on ${names.join(" or ")}.`);
+  }
+  if (family === "stellar" && payment.version === 1)
+    throw new PaymentRefusedError("unsupported_scheme", "Stellar is paid in x402 v2 here.");
 
-  const own = requirementsOf(terms, terms.scheme === "upto" ? signed.facilitator : undefined);
+  const terms = here ?? route;
+  const given = payment.payload as Record<string, unknown>;
+  const reading = terms.bridge && isProof(given) ? readProof(given) : READERS[family](given, terms);
+  const { key, payer, payerIsUnsigned, payload, expiresAt } = reading;
+  const direct = here !== undefined && reading.paysSeller;
+  const bridge = direct ? undefined : terms.bridge;
+  const sender = bridge ? undefined : reading.sender;
+  const namesSender = terms.scheme === "upto" || sender !== undefined;
+
+  const own = requirementsOf(terms, sender);
   const described = resourceOf(terms, url);
-  const nonce: Hex = `0x${signed.nonce.toString(16).padStart(64, "0")}`;
-  const key = `${signed.from} ${nonce}`;
-  const { validBefore } = signed;
   const digest = (...parts: string[]): Hex => keccak256(stringToBytes(JSON.stringify(parts)));
-  const fingerprint = digest(key, signed.signature.toLowerCase());
+  const fingerprint = digest(key, reading.signature);
   return {
     key,
     fingerprint,
     purchase: digest(fingerprint, resource, own.network, own.asset, own.payTo, own.amount),
-    payer: signed.from,
-    expiresAt: Number(signed.deadline ?? validBefore) * 1000,
+    payer,
+    payerIsUnsigned,
+    terms,
+    expiresAt,
     network: payment.version === 1 ? (terms.network.name ?? terms.network.id) : terms.network.id,
-    transfer: direct && validBefore !== undefined ? { nonce, validBefore } : undefined,
-    facilitators: async () =>
-      bridge ? [bridge] : terms.scheme === "upto" ? namedBy(terms, signed.facilitator) : terms.facilitators,
+    transfer: direct ? reading.transfer : undefined,
+    facilitators: async () => (bridge ? [bridge] : namesSender ? namedBy(terms, sender) : terms.facilitators),
     request: (amount = terms.amount) => {
       const charged = { ...own, amount: String(amount) };
       const echo = payment.version === 2 && { resource: described, ...(!bridge && { accepted: own }) };
@@ -103,36 +100,4 @@ export function readOrder(terms: Terms, payment: Payment, raw: unknown, url: str
       };
     },
   };
-}
-
-/** Passes on only the authorization that was read, so that a decoy beside it cannot stand in as the payment's key. */
-function readPayload(given: Record<string, unknown>): { signed: Signed; payload: object } {
-  if (given.permit2Authorization !== undefined) {
-    const read = parseOrRefuse(permit2Payload, given, "invalid_payload", "payload");
-    const { witness, ...permit } = read.permit2Authorization;
-    const payload = { signature: read.signature, permit2Authorization: given.permit2Authorization };
-    return { signed: { ...permit, ...witness, signature: read.signature }, payload };
-  }
-  const read = parseOrRefuse(transferPayload, given, "invalid_payload", "payload");
-  const { from, to, value, validAfter, validBefore, nonce } = given.authorization as Record<string, unknown>;
-  const payload = {
-    signature: read.signature,
-    authorization: { from, to, value, validAfter, validBefore, nonce },
-  };
-  return { signed: { ...read.authorization, signature: read.signature }, payload };
-}
-
-async function namedBy(terms: Terms, account: Address | undefined): Promise<Facilitator[]> {
-  const known = await Promise.allSettled(terms.facilitators.map((each) => uptoAddress(each, terms)));
-  const named = terms.facilitators.filter((_, i) => {
-    const result = known[i];
-    return account && result?.status === "fulfilled" && result.value?.toLowerCase() === account.toLowerCase();
-  });
-  if (named.length > 0) return named;
-  const failed = known.find((result) => result.status === "rejected");
-  if (failed) throw unavailable("facilitator", failed.reason);
-  throw new PaymentRefusedError(
-    "unsupported_scheme",
-    "The payment names another facilitator than the offer does.",
-  );
 }

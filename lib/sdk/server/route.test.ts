@@ -6,6 +6,7 @@ const good = {
   price: "0.01",
   facilitator: "http://127.0.0.1:1/facilitator",
 };
+const SOLANA = "9xQeWvG816bUx9EPjHmaT23yvVM2ZWbrrpZb9PusVFin";
 const origin = "https://api.example.com";
 const goods = () => new Response("the goods");
 
@@ -16,6 +17,29 @@ test.each([
   [{ price: 0 }, "price: must be more than 0"],
   [{ network: "bsae" }, "network: use"],
   [{ network: "eip155:999" }, "token: give"],
+  [{ network: "solana" }, "payTo: this is an EVM address"],
+  [{ network: "stellar", payTo: SOLANA }, "payTo: this looks like a Solana address"],
+  [
+    { merchantWallets: { "stellar-testnet": good.payTo } },
+    "merchantWallets.stellar-testnet: payTo: this is an EVM",
+  ],
+  [{ merchantWallets: { base: SOLANA } }, "merchantWallets.base: payTo: expected an EVM address"],
+  [{ merchantWallets: { "eip155:84532": good.payTo } }, "already has an address"],
+  [{ merchantWallets: { solana: SOLANA }, scheme: "upto" }, "upto is paid on one network only"],
+  [{ network: "solana", payTo: SOLANA, scheme: "upto" }, "upto is for EVM networks"],
+  [
+    { network: "solana", payTo: SOLANA, token: { address: good.payTo, decimals: 6 } },
+    "expected a Solana address",
+  ],
+  [
+    {
+      merchantWallets: { solana: SOLANA },
+      origin,
+      serviceKey: "key",
+      subscription: { plan: "pro", calls: 5 },
+    },
+    "EVM networks only",
+  ],
   [{ facilitator: undefined }, "facilitator: give a URL"],
   [{ facilitator: "localhost:3000" }, "facilitator: expected a URL"],
   [{ facilitator: [good.facilitator, origin], serviceKey: "key" }, "serviceKey: with several facilitators"],

@@ -2,12 +2,13 @@ import type { SignIn } from "@/lib/protocol/gate/check-sign-in";
 import { inRanges } from "@/lib/protocol/gate/client-ip";
 import type { Plugin } from "@/lib/protocol/gate/plugin";
 import { parseUsd } from "@/lib/protocol/money";
+import { familyOf } from "@/lib/protocol/rail-family";
 import type { Meter } from "@/lib/protocol/x402/usage";
 import { httpUrl, InvalidOptionsError, inOption, wholeNumber } from "./errors";
 import type { ProtectOptions } from "./options";
 import { gatewayPasses, type PassStore } from "./passes";
 import { createSignIn } from "./sign-in";
-import { readTerms, type Terms } from "./terms";
+import { everyNetwork, readTerms, type Terms } from "./terms";
 
 export type Plan = { plan: string; seconds: number | null; calls: number | null; store: PassStore };
 
@@ -31,6 +32,13 @@ export function readRoute(options: ProtectOptions): Route {
   if (settle !== "after" && settle !== "before")
     throw new InvalidOptionsError('settle: use "after" or "before"');
   const subscription = readPlan(options, terms);
+  const onEvm = everyNetwork(terms).map(({ network }) => familyOf(network.id) === "evm");
+  if (subscription && onEvm.includes(false))
+    throw new InvalidOptionsError(
+      "subscription: only EVM wallets sign in, so it is sold on EVM networks only",
+    );
+  if (!onEvm[0] && plugins.some(({ wantsSignIn }) => wantsSignIn))
+    throw new InvalidOptionsError("network: a plugin has wallets sign in, which needs an EVM network here");
   // Were a challenge bound to the Host header, another site could have its visitors sign in here for it.
   if (!options.origin && (subscription || plugins.some(({ wantsSignIn }) => wantsSignIn)))
     throw new InvalidOptionsError(

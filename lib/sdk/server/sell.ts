@@ -1,5 +1,6 @@
 import type { Presented } from "@/lib/protocol/gate/pass-gate";
 import type { GateRequest } from "@/lib/protocol/gate/plugin";
+import { familyOf } from "@/lib/protocol/rail-family";
 import { readPaymentId } from "@/lib/protocol/x402/payment-identifier";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Answer } from "./answer";
@@ -26,6 +27,11 @@ export type Visit = {
 export async function sell(visit: Visit): Promise<Answer> {
   const { route, exchange, request, presented, subscriber } = visit;
   const { payment, raw } = presented;
+  if (subscriber && familyOf(payment.network) !== "evm")
+    throw new PaymentRefusedError(
+      "invalid_network",
+      "A subscription is bought with an EVM wallet, which signs in later.",
+    );
   const givenId = readPaymentId(payment.extensions);
   // What `upto` costs depends on the body, so a payment that is owed its answer must not come back with another.
   const body = givenId !== undefined || route.meter ? await exchange.digestBody() : "";
@@ -66,7 +72,7 @@ export async function sell(visit: Visit): Promise<Answer> {
     const uncharged = await presented.serveUncharged(order.payer);
     if (uncharged) return uncharged;
     subscriber?.startBuying(order);
-    const settlementFor = (amount: bigint): Settlement => new Settlement(route, order, facilitators, amount);
+    const settlementFor = (amount: bigint): Settlement => new Settlement(order, facilitators, amount);
     return await (route.settleFirst
       ? chargeThenServe(sale, settlementFor(route.amount))
       : serveThenCharge(sale, settlementFor));

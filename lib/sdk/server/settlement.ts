@@ -22,11 +22,12 @@ export class Settlement {
   #lostAnswer = false;
   #receipt?: Receipt;
 
-  constructor(terms: Terms, order: Order, facilitators: Facilitator[], amount: bigint) {
+  /** Only `upto` can be settled for a `charge` of its own. */
+  constructor(order: Order, facilitators: Facilitator[], charge: bigint) {
     this.order = order;
-    this.#terms = terms;
+    this.#terms = order.terms;
     this.#facilitators = facilitators;
-    this.#amount = amount;
+    this.#amount = order.terms.scheme === "upto" ? charge : order.terms.amount;
   }
 
   get mayHaveCharged(): boolean {
@@ -81,7 +82,7 @@ export class Settlement {
     }
     if (this.#doubts.size === 0) throw refusal ?? unavailable("facilitator");
 
-    const shown = await askChain(this.#terms, this.order).catch((error) =>
+    const shown = await askChain(this.order).catch((error) =>
       this.#terms.report(withoutRpcUrl(error), "rpcUrl"),
     );
     if (shown === "never") {

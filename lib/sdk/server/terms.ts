@@ -1,28 +1,23 @@
-import type { Address } from "viem";
-import { parseAddress, parseRecipient } from "@/lib/protocol/address";
-import { formatAmount, parseAmount, USD_DECIMALS } from "@/lib/protocol/money";
+import { formatAmount } from "@/lib/protocol/money";
+import { familyOf } from "@/lib/protocol/rail-family";
 import type { Scheme } from "@/lib/protocol/x402/permit2";
 import type { RequirementsV2 } from "@/lib/protocol/x402/requirements";
-import { httpUrl, InvalidOptionsError, inOption, wholeNumber } from "./errors";
+import { InvalidOptionsError, wholeNumber } from "./errors";
 import { Facilitator } from "./facilitator";
 import type { PaymentOptions } from "./options";
-import { findNetwork, NETWORKS, type Network, type Token } from "./usdc";
+import { readOtherTills, readTill, type Till } from "./till";
 
 /** `PaymentOptions`, checked. */
-export type Terms = {
-  payTo: Address;
+export type Terms = Till & {
+  /** Where else the same price can be paid. */
+  others: Till[];
   price: string;
-  amount: bigint;
-  network: Network;
-  token: Token;
   scheme: Scheme;
-  permit2: boolean;
   maxTimeoutSeconds: number;
   description: string;
   mimeType: string;
   facilitators: Facilitator[];
   bridge?: Facilitator;
-  rpcUrl?: string;
   report: (error: unknown, source: string) => void;
 };
 
@@ -31,31 +26,26 @@ export function readTerms(options: PaymentOptions): Terms {
   if (scheme !== "exact" && scheme !== "upto") throw new InvalidOptionsError('scheme: use "exact" or "upto"');
   if (assetTransferMethod !== "permit2" && (assetTransferMethod !== "eip3009" || scheme === "upto"))
     throw new InvalidOptionsError('assetTransferMethod: use "permit2", or "eip3009" with the exact scheme');
-  const network = findNetwork(options.network ?? "base-sepolia");
-  if (!network) {
-    const names = NETWORKS.map(({ name }) => name).join(", ");
-    throw new InvalidOptionsError(`network: use an id such as eip155:8453, or one of ${names}`);
-  }
-  const token = readToken(options.token ?? network.usdc, network);
-  const amount = inOption("price", () => parseAmount(options.price, token.decimals));
-  if (amount === 0n)
-    throw new InvalidOptionsError("price: must be more than 0; leave a free route unprotected");
+  const till = { ...readTill(options), permit2: assetTransferMethod === "permit2" };
+  if (familyOf(till.network.id) !== "evm" && (scheme === "upto" || options.assetTransferMethod))
+    throw new InvalidOptionsError(
+      `${scheme === "upto" ? "scheme: upto" : "assetTransferMethod: it"} is for EVM networks`,
+    );
+  const others = readOtherTills(options, till);
+  if (scheme === "upto" && others.length > 0)
+    throw new InvalidOptionsError("merchantWallets: upto is paid on one network only");
   const facilitators = readFacilitators(options);
 
   return {
-    payTo: inOption("payTo", () => parseRecipient(options.payTo ?? "")),
-    price: formatAmount(amount, token.decimals),
-    amount,
-    network,
-    token,
+    ...till,
+    others,
+    price: formatAmount(till.amount, till.token.decimals),
     scheme,
-    permit2: assetTransferMethod === "permit2",
     maxTimeoutSeconds: wholeNumber("maxTimeoutSeconds", options.maxTimeoutSeconds ?? 120),
     description: options.description ?? "",
     mimeType: options.mimeType ?? "",
     facilitators,
     bridge: findBridge(options, facilitators),
-    rpcUrl: options.rpcUrl === undefined ? undefined : httpUrl("rpcUrl", options.rpcUrl),
     report: (error, source) => {
       try {
         if (options.onError) options.onError(error, source);
@@ -67,15 +57,24 @@ export function readTerms(options: PaymentOptions): Terms {
   };
 }
 
-/** An `upto` payment names the one account that may settle it. */
-export function requirementsOf(terms: Terms, facilitatorAddress?: string): RequirementsV2 {
+/** The terms on each of the seller's networks, the main one first. */
+export function everyNetwork(terms: Terms): Terms[] {
+  return [terms, ...terms.others.map((till) => ({ ...terms, ...till }))];
+}
+
+/** `sender` is the facilitator's account, which an `upto` payment and one on Solana name. */
+export function requirementsOf(terms: Terms, sender?: string): RequirementsV2 {
   const { scheme, network, amount, token, payTo, maxTimeoutSeconds, permit2 } = terms;
   const extra = {
-    name: token.name,
-    version: token.version,
-    ...(permit2 && { assetTransferMethod: "permit2" }),
-    ...(facilitatorAddress && { facilitatorAddress }),
-  };
+    evm: {
+      name: token.name,
+      version: token.version,
+      ...(permit2 && { assetTransferMethod: "permit2" }),
+      ...(sender && { facilitatorAddress: sender }),
+    },
+    solana: { feePayer: sender },
+    stellar: { areFeesSponsored: true },
+  }[familyOf(network.id)];
   return {
     scheme,
     network: network.id,
@@ -85,14 +84,6 @@ export function requirementsOf(terms: Terms, facilitatorAddress?: string): Requi
     maxTimeoutSeconds,
     extra,
   };
-}
-
-function readToken(token: Token | undefined, network: Network): Token {
-  if (!token || typeof token.name !== "string" || typeof token.version !== "string")
-    throw new InvalidOptionsError(`token: give { address, decimals, name, version } for ${network.id}`);
-  if (wholeNumber("token.decimals", token.decimals, 0) > USD_DECIMALS)
-    throw new InvalidOptionsError(`token.decimals: at most ${USD_DECIMALS}`);
-  return { ...token, address: inOption("token.address", () => parseAddress(token.address ?? "")) };
 }
 
 function readFacilitators({ facilitator, serviceKey }: PaymentOptions): Facilitator[] {

@@ -22,6 +22,11 @@ export async function verifyOrder(terms: Terms, order: Order): Promise<Facilitat
   let declined: Refusal | undefined;
   for (const facilitator of candidates) {
     const verdict = await facilitator.verify(order.request());
+    if (verdict.is === "valid" && order.payerIsUnsigned && verdict.payer !== order.payer)
+      throw new PaymentRefusedError(
+        "invalid_exact_evm_payload_signature",
+        "The proof was given to another payer.",
+      );
     if (verdict.is === "valid") return [facilitator, ...candidates.filter((other) => other !== facilitator)];
     if (verdict.is === "unreached") {
       silence = verdict;

@@ -1,3 +1,5 @@
+import { SUBSCRIPTION } from "@/lib/protocol/gate/subscription";
+import { familyOf } from "@/lib/protocol/rail-family";
 import {
   type BridgeInfo,
   PREFERRED_NETWORK_HEADER,
@@ -39,18 +41,22 @@ export function bridge(options: BridgeOptions): ServerPlugin {
   return {
     name: "bridge",
     bridgeFacilitator: `${gateway.url}/facilitator`,
-    enrich402Response: async (offer, _context, { header }) => {
-      const [own] = offer.accepts;
+    enrich402Response: async (offer, context, { header }) => {
+      const own = offer.accepts.find(({ network }) => network === context.network);
       const info = await readInfo();
       if (!own || !info.payTo) return;
       const targetAccept = { ...own, extra: {} };
       const sourceChain = header(PREFERRED_NETWORK_HEADER)?.slice(0, 100);
       const sourceAsset = header(PREFERRED_TOKEN_HEADER)?.slice(0, 100);
+      // A buyer on another of the seller's networks pays there, and only an EVM wallet can hold a pass.
+      const isTaken = ({ network }: RequirementsV2): boolean =>
+        !offer.accepts.some((entry) => entry !== own && entry.network === network) &&
+        (familyOf(network) === "evm" || !offer.extensions[SUBSCRIPTION]);
       const preferred =
         sourceChain || sourceAsset
-          ? await quote({ targetAccept, sourceChain, sourceAsset }).catch(() => [])
+          ? (await quote({ targetAccept, sourceChain, sourceAsset }).catch(() => [])).filter(isTaken)
           : [];
-      const entries = preferred.length > 0 ? preferred : await quote({ targetAccept });
+      const entries = preferred.length > 0 ? preferred : (await quote({ targetAccept })).filter(isTaken);
       const bridged = entries.map((entry) => ({
         ...entry,
         maxTimeoutSeconds: Math.max(entry.maxTimeoutSeconds, own.maxTimeoutSeconds),
