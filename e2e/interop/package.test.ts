@@ -4,6 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { findPrograms } from "@/lib/cli/devnet/postgres/find-programs";
+import { SOLANA_DEVNET } from "@/lib/protocol/solana/networks";
+import { STELLAR_TESTNET } from "@/lib/protocol/stellar/networks";
 import { root } from "../harness/build";
 import { Chain } from "../harness/chain";
 import { startCommand } from "../harness/command";
@@ -13,7 +15,7 @@ import { send } from "../harness/send";
 
 const INSTALL_MS = 900_000;
 const HEAVY =
-  /postgres|\/pg$|foundry|\/(next|solc|esbuild|typescript|react|drizzle-orm)$|playwright|chromium/;
+  /postgres|\/pg$|foundry|\/(next|solc|esbuild|typescript|react|drizzle-orm)$|playwright|chromium|@solana|@stellar/;
 
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const entries = Object.keys(manifest.exports)
@@ -62,6 +64,26 @@ const receipt: Receipt | null = decodeReceipt(await client.fetch(String(process.
 console.log(receipt?.transaction);
 // @ts-expect-error A type that had decayed to any would let this through.
 export const spent: number = client.spending().spentUsd;
+`;
+
+/** A program that imports no other signer keeps viem's address type. */
+const EVM_ONLY = `
+import type { Quote } from "meterlock/client";
+export const payTo = (quote: Quote): \`0x\${string}\` => quote.payTo;
+`;
+
+const SIGNERS = `
+import { createX402Client } from "meterlock/client";
+import { solanaSigner } from "meterlock/solana";
+import { stellarSigner } from "meterlock/stellar";
+const client = createX402Client({
+  solana: solanaSigner({ address: "${SOLANA_DEVNET.usdc}", signTransactions: async () => [] }),
+  stellar: stellarSigner({ address: "${STELLAR_TESTNET.usdc.issuer}", signAuthEntry: async () => ({}) }),
+  rpcUrls: { "solana-devnet": "http://localhost", "stellar-testnet": "http://localhost" },
+  fetch: () => Promise.reject(new Error("the node was asked")),
+});
+for (const network of ["solana-devnet", "stellar-testnet"])
+  await client.getBalance(network).catch((error) => console.log(error.message));
 `;
 
 // Both installs hold the same sources, so the second finds the gateway that the first set up.
@@ -117,13 +139,17 @@ describe.each([
         ]);
       const withoutReact = entries.filter((name) => name !== "meterlock/react");
       expect(await load(withoutReact)).toBe("true\n".repeat(withoutReact.length));
+      writeFileSync(join(project, "signers.js"), SIGNERS);
+      const askSigners = () => succeed(project, process.execPath, ["signers.js"]);
+      expect(await askSigners()).toMatch(/npm install @solana\/kit\n.*npm install @stellar\/stellar-sdk\n/);
       await npmInstall(
         project,
-        ...["react", "@types/react", "@types/node"].map(
+        ...["react", "@types/react", "@types/node", "@solana/kit", "@stellar/stellar-sdk"].map(
           (name) => `${name}@${manifest.devDependencies[name]}`,
         ),
       );
       expect(await load(["meterlock/react"])).toBe("true\n");
+      expect(await askSigners()).toMatch(/^(.*the node was asked\n){2}$/);
 
       writeFileSync(join(project, "buyer.ts"), BUYER);
       writeFileSync(
@@ -153,6 +179,10 @@ describe.each([
         ).toEqual([]);
       }
       expect(existsSync(join(project, "buyer.js"))).toBe(true);
+
+      writeFileSync(join(project, "evm-only.ts"), EVM_ONLY);
+      const alone = ["--strict", "--skipLibCheck", "--noEmit", "--module", "nodenext", "evm-only.ts"];
+      await succeed(project, tsc, alone);
     },
     INSTALL_MS,
   );

@@ -68,14 +68,16 @@ describe("in a browser", () => {
     return { page, wallet, shows, press: (name) => page.getByRole("button", { name }).click() };
   }
 
-  test("the client bundles with no Node module, and without the whole of zod or viem's chains", async () => {
+  test("the client bundles with no Node module, and without the whole of zod, viem's chains or another family's package", async () => {
     const { code, metafile } = await bundleForBrowser('export * from "@/lib/sdk/client";');
 
     const bundled = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(
       ([, file]) => file.bytesInOutput,
     );
     expect(
-      bundled.map(([path]) => path).filter((path) => /zod\/v4\/classic|viem\/_esm\/chains/.test(path)),
+      bundled
+        .map(([path]) => path)
+        .filter((path) => /zod\/v4\/classic|viem\/_esm\/chains|@solana|@stellar/.test(path)),
     ).toEqual([]);
     expect(code).toContain("createX402Client");
     expect(code).not.toMatch(/\bprocess\.env|\bBuffer\.|\brequire\(/);

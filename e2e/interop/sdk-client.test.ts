@@ -617,7 +617,7 @@ describe.concurrent("errors", () => {
     [{ amount: "-1" }, "amount"],
     [{ amount: 0.01 }, "amount"],
     [{ payTo: `0x${"0".repeat(40)}` }, "payTo"],
-    [{ network: "solana:mainnet" }, "EVM"],
+    [{ network: "solana:mainnet" }, "not a known network"],
     [{ scheme: "barter" }, "barter"],
     [{ scheme: "upto" }, "facilitatorAddress"],
     [{ extra: null }, "name and version"],

@@ -20,6 +20,8 @@ Manages your paid APIs. ${ACCOUNT_HELP}
   --pay-to <address>   Who is paid (your account)
   --network <name>     Where (the gateway's first)
   --token <symbol>     In what (the network's first)
+  --also <net=address> Your address on another network, where each route is then offered too. Repeat it;
+                       together they replace the old ones, and "none" clears them.
   --listed, --unlisted Whether the catalogue shows it
   --file <file>        Any fields of POST /v1/apis as JSON, such as secret headers. Flags override them.`;
 
@@ -31,6 +33,7 @@ const FIELDS = {
   "pay-to": TEXT,
   network: TEXT,
   token: TEXT,
+  also: { type: "string", multiple: true },
   listed: { type: "boolean" },
   unlisted: { type: "boolean" },
   file: TEXT,
@@ -107,6 +110,7 @@ async function fieldsOf(flags: Parsed<typeof FIELDS>["values"]): Promise<object>
     baseUrl: flags.url,
     endpoints: flags.route?.map(readRoute),
     merchantWallet: flags["pay-to"],
+    merchantWallets: flags.also && readWallets(flags.also),
     network: flags.network,
     token: flags.token,
     listed: flags.unlisted ? false : flags.listed,
@@ -125,6 +129,18 @@ async function readFields(path: string): Promise<object> {
   }
 }
 
+function readWallets(entries: string[]): Record<string, string> {
+  if (entries.join() === "none") return {};
+  const pairs = entries.map((entry) => {
+    const [, network, address] = /^([^=]+)=([^=]+)$/.exec(entry.trim()) ?? [];
+    if (!network || !address) throw usageError('Write --also like solana=<address>, or "--also none".');
+    return [network, address] as const;
+  });
+  const wallets = Object.fromEntries(pairs);
+  if (Object.keys(wallets).length < pairs.length) throw usageError("--also names a network twice.");
+  return wallets;
+}
+
 function readRoute(text: string): object {
   const [method, path, usdPrice, ...words] = text.trim().split(/\s+/);
   if (!usdPrice)
@@ -132,7 +148,15 @@ function readRoute(text: string): object {
   return { method, path, usdPrice, description: words.join(" ") || undefined };
 }
 
-function describe({ apiId, name, url, network, token, endpoints }: Listed): string {
+function describe({
+  apiId,
+  name,
+  url,
+  network,
+  token,
+  endpoints,
+  merchantWallets = {},
+}: Listed & Partial<Pick<ApiView, "merchantWallets">>): string {
   const rows = endpoints.map(({ method, path, usdPrice, description = "" }) => [
     "",
     method,
@@ -140,5 +164,8 @@ function describe({ apiId, name, url, network, token, endpoints }: Listed): stri
     dollars(usdPrice),
     description,
   ]);
-  return `${apiId}  ${name.replaceAll("\n", " ")} (${token} on ${network})\n${table(rows)}`;
+  const others = Object.entries(merchantWallets).map(
+    ([other, address]) => `\n  Also paid on ${other}, to ${address}`,
+  );
+  return `${apiId}  ${name.replaceAll("\n", " ")} (${token} on ${network})\n${table(rows)}${others.join("")}`;
 }

@@ -15,7 +15,8 @@ const SLOW_MS = 5000;
 export const usage: Command["usage"] = `fetch <url> [options]
 
 Calls a URL, pays if it answers 402, and prints the answer. It pays with METERLOCK_API_KEY or
-METERLOCK_AGENT_KEY through the gateway, or else from the wallet in PRIVATE_KEY.
+METERLOCK_AGENT_KEY through the gateway, or else from the wallets in PRIVATE_KEY,
+METERLOCK_SOLANA_KEY and METERLOCK_STELLAR_KEY.
 
 ${CALL_HELP}
   -o, --output <file>     Write the body there

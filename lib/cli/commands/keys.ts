@@ -117,8 +117,20 @@ function show(flags: { json?: boolean }, key: KeyWithSecret): void {
 }
 
 function keyTable(keys: MeteredKeyView[]): string {
+  const others = (["solana", "stellar"] as const).filter((family) =>
+    keys.some(({ wallets }) => wallets[family]),
+  );
   return table([
-    ["ID", "LABEL", "STATUS", "SPENT", "BUDGET", "MAX", "WALLET"],
+    [
+      "ID",
+      "LABEL",
+      "STATUS",
+      "SPENT",
+      "BUDGET",
+      "MAX",
+      "WALLET",
+      ...others.map((family) => family.toUpperCase()),
+    ],
     ...keys.map((key) => [
       key.id,
       key.label,
@@ -127,6 +139,7 @@ function keyTable(keys: MeteredKeyView[]): string {
       key.maxPerPeriodUsd === null ? "none" : `${dollars(key.maxPerPeriodUsd)} ${key.periodType}`,
       dollars(key.maxPerTransactionUsd),
       key.wallets.evm.address,
+      ...others.map((family) => key.wallets[family]?.address ?? ""),
     ]),
   ]);
 }

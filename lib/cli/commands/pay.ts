@@ -3,11 +3,12 @@ import { Failure } from "./failure";
 import { answer, dollars, note } from "./output";
 import { createClient, PAYING_FLAGS, PAYING_HELP } from "./payer";
 import { CALL_FLAGS, CALL_HELP, readCall } from "./read-call";
-import { requireAccount } from "./settings";
+import { requireWallets } from "./settings";
 
 export const usage: Command["usage"] = `pay <url> [options]
 
-Asks a URL for its price, signs a payment with the wallet in PRIVATE_KEY, and prints it as a header:
+Asks a URL for its price, signs a payment with the wallet in PRIVATE_KEY, METERLOCK_SOLANA_KEY or
+METERLOCK_STELLAR_KEY, and prints it as a header:
 curl -H "$(meterlock pay <url>)" <url>. Whoever has that header can spend it until it expires.
 
 ${CALL_HELP}
@@ -16,7 +17,7 @@ ${PAYING_HELP}`;
 export async function run(args: string[]): Promise<void> {
   const { values, positionals } = parse(args, { ...CALL_FLAGS, ...PAYING_FLAGS }, 1);
   const { url, ...init } = await readCall(positionals[0], values);
-  const client = createClient(requireAccount(), values);
+  const client = createClient(requireWallets(), values);
   const signal = AbortSignal.timeout(readTimeoutMs(values.timeout));
   const response = await fetch(url, { ...init, redirect: "manual", signal });
   if (response.status !== 402)

@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import type { LocalAccount } from "viem";
 import { PAYMENT_HEADER } from "@/lib/protocol/x402/headers";
 import {
   createX402Client,
@@ -12,7 +11,7 @@ import {
 } from "@/lib/sdk/client";
 import { readDollars, readTimeoutMs } from "./arguments";
 import { causeOf, EXIT, Failure, type Retry, Undecided, usageError } from "./failure";
-import { namedGateway, readAccount, readRpcUrls } from "./settings";
+import { namedGateway, readRpcUrls, readWallets, type Wallets } from "./settings";
 import { findSpender, type Spender, type SpenderFlags } from "./spender";
 
 export const PAYING_FLAGS = {
@@ -68,20 +67,20 @@ export function retryAfter(response: Response): Retry | undefined {
 export async function choosePayer(flags: PayingFlags, extras: WalletExtras = {}): Promise<Payer> {
   const spender = await findSpender(flags);
   if (spender) return keyPayer(spender, flags);
-  const account = readAccount();
-  if (account) return walletPayer(createClient(account, flags, extras), extras.fetch);
+  const wallets = readWallets();
+  if (wallets) return walletPayer(createClient(wallets, flags, extras), extras.fetch);
   throw usageError(
-    "There is nothing to pay with. Set METERLOCK_API_KEY, METERLOCK_AGENT_KEY or PRIVATE_KEY.",
+    "There is nothing to pay with. Set METERLOCK_API_KEY, METERLOCK_AGENT_KEY or PRIVATE_KEY, or METERLOCK_SOLANA_KEY or METERLOCK_STELLAR_KEY.",
   );
 }
 
 export function createClient(
-  account: LocalAccount,
+  wallets: Wallets,
   flags: PayingFlags,
   { budgetUsd, fetch: toSellers }: WalletExtras = {},
 ): X402Client {
   return createX402Client({
-    account,
+    ...wallets,
     budgetUsd,
     // A seller names its bridge. The client's other calls go to the user's own gateway and nodes.
     fetch: (input, init) =>

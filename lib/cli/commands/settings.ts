@@ -4,6 +4,9 @@ import { type PrivateKeyAccount, privateKeyToAccount } from "viem/accounts";
 import type { AnyNetworkView, NetworkView } from "@/lib/features/instance/views";
 import { familyOf } from "@/lib/protocol/rail-family";
 import { callGateway } from "@/lib/sdk/call-gateway";
+import type { ClientOptions } from "@/lib/sdk/client";
+import { solanaSigner } from "@/lib/sdk/solana";
+import { stellarSigner } from "@/lib/sdk/stellar";
 import { readUrl } from "./arguments";
 import { usageError } from "./failure";
 import { fileError } from "./files";
@@ -51,6 +54,39 @@ export function requireAccount(): PrivateKeyAccount {
   const account = readAccount();
   if (account) return account;
   throw usageError("Put a wallet's private key in PRIVATE_KEY, or its file's path in PRIVATE_KEY_FILE.");
+}
+
+export type Wallets = Pick<ClientOptions, "account" | "solana" | "stellar">;
+
+/** The wallet of each family of chains whose secret is set, or nothing if none is. */
+export function readWallets(): Wallets | undefined {
+  const wallets = {
+    account: readAccount(),
+    solana: readSigner("METERLOCK_SOLANA_KEY", solanaSigner, "64 bytes, in base58 or as a JSON list"),
+    stellar: readSigner("METERLOCK_STELLAR_KEY", stellarSigner, "56 characters that start with S"),
+  };
+  return Object.values(wallets).some(Boolean) ? wallets : undefined;
+}
+
+export function requireWallets(): Wallets {
+  const wallets = readWallets();
+  if (wallets) return wallets;
+  throw usageError(
+    "Put a wallet's private key in PRIVATE_KEY, or its file's path in PRIVATE_KEY_FILE. Solana and Stellar have METERLOCK_SOLANA_KEY and METERLOCK_STELLAR_KEY.",
+  );
+}
+
+function readSigner<Signer>(
+  name: string,
+  toSigner: (secret: string) => Signer,
+  shape: string,
+): Signer | undefined {
+  const secret = readSecret(name);
+  try {
+    return secret === undefined ? undefined : toSigner(secret);
+  } catch {
+    throw usageError(`${name} is not a secret key: expected ${shape}.`);
+  }
 }
 
 /** `base=https://…,eip155:1=https://…`. They can hold a provider's key, so they are a secret too. */

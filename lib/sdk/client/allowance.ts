@@ -5,6 +5,7 @@ import type { Buyer } from "./buyer";
 import { callData, findRpc, readNumber, requireRpc } from "./chain";
 import { X402Error } from "./errors";
 import { chainIdOf } from "./networks";
+import { evmSigner } from "./payers";
 import { hasDomain, type Way } from "./quote";
 import { extensionOf } from "./read-offer";
 import type { Rpc } from "./signer";
@@ -15,7 +16,7 @@ const POLL_MS = 500;
 const MINING_SECONDS = 180;
 
 /** What Permit2 may move of the payer's token, or `undefined` when the chain cannot say. */
-export async function tryAllowance(buyer: Buyer, quote: Quote, payer: Address): Promise<bigint | undefined> {
+export async function tryAllowance(buyer: Buyer, quote: Quote, payer: string): Promise<bigint | undefined> {
   const rpc = await findRpc(buyer, quote.network);
   return (
     rpc && readNumber(rpc, quote.asset, "allowance(address,address)", [payer, PERMIT2]).catch(() => undefined)
@@ -40,7 +41,7 @@ export async function approvePermit2(
   to: Address,
   amount = maxUint256,
 ): Promise<Hex> {
-  const { signer, turns } = buyer;
+  const [signer, { turns }] = [evmSigner(buyer), buyer];
   const chainId = chainIdOf(network);
   const call = {
     from: await signer.connect(),

@@ -1,18 +1,13 @@
 import type { Budget } from "./budget";
-import type { Networks } from "./networks";
+import type { Reader } from "./chain";
 import type { OpenPayments } from "./open-payments";
-import type { Signer } from "./signer";
-import type { ClientOptions, Fetch } from "./types";
+import type { ClientOptions } from "./types";
 import type { Turns } from "./waiting";
 
 /** What one client's calls share. */
-export type Buyer = {
+export type Buyer = Reader & {
   options: ClientOptions;
-  signer: Signer;
   budget: Budget;
   open: OpenPayments;
-  networks: () => Promise<Networks>;
-  /** For the gateway, chains and bridges. Sellers are called with a `Call`'s own. */
-  fetch: Fetch;
   turns: Turns;
 };

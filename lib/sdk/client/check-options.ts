@@ -1,5 +1,6 @@
-import { isAddress } from "viem";
 import { parseUsd } from "@/lib/protocol/money";
+import { familyOf } from "@/lib/protocol/rail-family";
+import { ADDRESS_KINDS, readAddress } from "../addresses";
 import { messageOf, X402Error } from "./errors";
 import type { ClientOptions, Usd } from "./types";
 
@@ -7,6 +8,8 @@ const NAMES: (keyof ClientOptions)[] = [
   "privateKey",
   "account",
   "wallet",
+  "solana",
+  "stellar",
   "maxPerPaymentUsd",
   "budgetUsd",
   "preferredToken",
@@ -38,15 +41,20 @@ export function checkOptions(options: ClientOptions): void {
   const unknown = Object.keys(options).find((name) => !(NAMES as string[]).includes(name));
   if (unknown) throw invalidOption(unknown, `there is no such option; use ${NAMES.join(", ")}`);
 
+  for (const family of ["solana", "stellar"] as const)
+    if (options[family] !== undefined && options[family]?.family !== family)
+      throw invalidOption(family, `expected what ${family}Signer of meterlock/${family} gives`);
+
   const { timeoutMs, gateway, rpcUrls = {}, tokens = [] } = options;
   if (timeoutMs !== undefined && !(timeoutMs > 0 && timeoutMs < 2 ** 31))
     throw invalidOption("timeoutMs", "expected a number above 0 and below 2^31");
   if (gateway !== undefined) checkUrl("gateway", gateway);
   for (const [network, url] of Object.entries(rpcUrls)) checkUrl(`rpcUrls.${network}`, url);
-  for (const [index, { address, decimals, usdPrice }] of tokens.entries()) {
+  for (const [index, { network, address, decimals, usdPrice }] of tokens.entries()) {
     const name = `tokens.${index}`;
-    if (!isAddress(address, { strict: false }))
-      throw invalidOption(`${name}.address`, "expected an EVM address");
+    const family = familyOf(String(network));
+    if (!readAddress(family, address))
+      throw invalidOption(`${name}.address`, `expected ${ADDRESS_KINDS[family]}`);
     if (!Number.isInteger(decimals) || decimals < 0 || decimals > 77)
       throw invalidOption(`${name}.decimals`, "expected a whole number from 0 to 77");
     if (readUsd(`${name}.usdPrice`, usdPrice) === 0n)

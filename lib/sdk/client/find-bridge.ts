@@ -37,7 +37,8 @@ export async function findWayIn(
   }
 
   const url = settleUrlOf(buyer, call, offer);
-  const target = readWays(networks, offer).ways.find(
+  // The bridge does not reach Stellar.
+  const target = readWays(networks, offer, undefined, ["evm", "solana"]).ways.find(
     ({ quote }) => quote.scheme === "exact" && !quote.bridge,
   );
   if (!url || !target) return undefined;

@@ -5,7 +5,9 @@ export { X402Error, type X402ErrorCode } from "./errors";
 export { paymentOf } from "./present-payment";
 export { readOffer } from "./read-offer";
 export { decodeReceipt, type Receipt, verifyOffer, verifyReceipt } from "./receipts";
+export type { RailSigner } from "./rail-signer";
 export type {
+  AnyAddress,
   Balance,
   ClientOptions,
   Fetch,

@@ -1,16 +1,17 @@
-import { type Address, getAddress } from "viem";
-import type { NetworkView } from "@/lib/features/instance/views";
+import type { AnyNetworkView } from "@/lib/features/instance/views";
 import { parseUsd } from "@/lib/protocol/money";
 import { KNOWN_NETWORKS } from "@/lib/protocol/networks";
 import { familyOf } from "@/lib/protocol/rail-family";
 import { ONE_DOLLAR } from "@/lib/protocol/swaps/pricing";
+import { readAddress } from "../addresses";
+import { OTHER_NETWORKS } from "../other-networks";
 import { messageOf, X402Error } from "./errors";
 import type { ClientOptions, Fetch } from "./types";
 
 /** `usdPrice` is `null` for a token whose worth floats. */
 export type Token = {
   network: string;
-  address: Address;
+  address: string;
   symbol: string | null;
   decimals: number;
   usdPrice: bigint | null;
@@ -18,7 +19,7 @@ export type Token = {
 
 /** What the buyer trusts: its own options first, then its gateway, then the built-in list. */
 export type Networks = {
-  /** The CAIP-2 id of an EVM network, given that or its name. */
+  /** The CAIP-2 id of a network, given that or its name. */
   idOf: (network: string) => string | undefined;
   rpcUrls: Map<string, string>;
   tokens: Token[];
@@ -31,7 +32,9 @@ export function chainIdOf(network: string): number {
 }
 
 export function isNamed({ address, symbol }: Pick<Token, "address" | "symbol">, name: string): boolean {
-  return [address.toLowerCase(), symbol?.toLowerCase()].includes(name.toLowerCase());
+  // Only a hex address is the same in another letter case.
+  const spelt = address.startsWith("0x") ? address.toLowerCase() === name.toLowerCase() : address === name;
+  return spelt || symbol?.toLowerCase() === name.toLowerCase();
 }
 
 export function findToken({ tokens }: Networks, network: string, name?: string): Token | undefined {
@@ -48,10 +51,10 @@ export async function loadNetworks(options: ClientOptions, fetch: Fetch): Promis
   const views = options.gateway ? await askGateway(options.gateway, fetch) : [];
   const names = new Map([
     ...KNOWN_NETWORKS.map(({ chainId, name }) => [name, `eip155:${chainId}`] as const),
-    ...views.map(({ name, id }) => [name, id] as const),
+    ...[...OTHER_NETWORKS, ...views].flatMap(({ name, id }) => [name, id].map((key) => [key, id] as const)),
   ]);
   const idOf: Networks["idOf"] = (network) =>
-    /^eip155:[1-9]\d{0,14}$/.test(network) ? network : names.get(network);
+    /^(eip155:[1-9]\d{0,14}|solana:[1-9A-HJ-NP-Za-km-z]{32})$/.test(network) ? network : names.get(network);
 
   const listed = [
     ...(options.tokens ?? []).map(({ network, symbol = null, usdPrice = 1, ...token }) => ({
@@ -75,7 +78,11 @@ export async function loadNetworks(options: ClientOptions, fetch: Fetch): Promis
           }
         : [],
     ),
-  ].map((token) => ({ ...token, address: getAddress(token.address) }));
+    ...OTHER_NETWORKS.map(({ id, usdc }) => ({ ...usdc, network: id, symbol: "USDC", usdPrice: ONE_DOLLAR })),
+  ].flatMap((token) => {
+    const address = readAddress(familyOf(token.network), token.address);
+    return address ? { ...token, address } : [];
+  });
 
   return {
     idOf,
@@ -92,12 +99,12 @@ export async function loadNetworks(options: ClientOptions, fetch: Fetch): Promis
   };
 }
 
-async function askGateway(gateway: string, fetch: Fetch): Promise<NetworkView[]> {
+async function askGateway(gateway: string, fetch: Fetch): Promise<AnyNetworkView[]> {
   const url = new URL("/v1/networks", gateway).href;
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(GATEWAY_TIMEOUT_MS) });
-    const { networks } = (await response.json().catch(() => ({}))) as { networks?: NetworkView[] };
-    if (Array.isArray(networks)) return networks.filter(({ id }) => familyOf(id) === "evm");
+    const { networks } = (await response.json().catch(() => ({}))) as { networks?: AnyNetworkView[] };
+    if (Array.isArray(networks)) return networks;
     throw new Error(`it answered ${response.status}, with no list`);
   } catch (cause) {
     throw new X402Error("CHAIN_UNAVAILABLE", `The gateway's ${url} could not be read: ${messageOf(cause)}`, {

@@ -2,11 +2,12 @@ import { type Hex, pad, toEventSelector, toHex } from "viem";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import type { EndHold } from "./budget";
 import { findRpc, type Reader, readNumber } from "./chain";
+import type { RailPayment } from "./rail-signer";
 import type { Rpc } from "./signer";
 import type { SignedPayment } from "./types";
 
-/** `signedAt` is a block from before the signature, which `upto` needs. */
-type Open = { payment: SignedPayment; endHold: EndHold; signedAt?: bigint };
+/** `signedAt` is a block from before the signature, which `upto` needs. A payment outside the EVM has a `fate`. */
+type Open = { payment: SignedPayment; endHold: EndHold; signedAt?: bigint; fate?: RailPayment["fate"] };
 
 /** Payments that have left the client. Whoever has one can cash it, so each stays held until it is charged or dead. */
 export type OpenPayments = {
@@ -34,11 +35,15 @@ export function createOpenPayments(reader: Reader): OpenPayments {
     if (opens.size === 0) counted.clear();
   };
 
-  async function reviewOne({ payment, signedAt }: Open): Promise<void> {
+  async function reviewOne({ payment, signedAt, fate }: Open): Promise<void> {
     const { network, asset, payTo, scheme } = payment.quote;
     const most = BigInt(payment.quote.amount);
+    if (fate) {
+      const shown = await fate();
+      return shown === "open" ? undefined : end(payment, shown === "used" ? most : 0n);
+    }
     const rpc = await findRpc(reader, network);
-    if (!rpc) return hasExpired(payment) && !reader.signer.wallet ? end(payment, most) : undefined;
+    if (!rpc) return hasExpired(payment) && !reader.signer?.wallet ? end(payment, most) : undefined;
 
     const head = await rpc<{ number: Hex; timestamp: Hex }>("eth_getBlockByNumber", "latest", false);
     if (!(await isUsed(rpc, payment, BigInt(head.number))))
@@ -109,7 +114,11 @@ async function movedIn(rpc: Rpc, { quote, payer }: SignedPayment, block: bigint)
     address: quote.asset,
     fromBlock: toHex(block),
     toBlock: toHex(block),
-    topics: [toEventSelector("Transfer(address,address,uint256)"), pad(payer), pad(quote.payTo)],
+    topics: [
+      toEventSelector("Transfer(address,address,uint256)"),
+      pad(payer as Hex),
+      pad(quote.payTo as Hex),
+    ],
   });
   // The proxy refuses to settle nothing, so an empty list is a node that lags.
   if (logs.length === 0) throw new Error("The transfer is not indexed yet.");

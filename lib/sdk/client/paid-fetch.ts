@@ -1,4 +1,3 @@
-import type { Address } from "viem";
 import { encodeHeader, OFFER_HEADER, PAYMENT_HEADER } from "@/lib/protocol/x402/headers";
 import type { Offer } from "@/lib/protocol/x402/offer";
 import { answerChallenge, SIGN_IN, signInMessage } from "@/lib/protocol/x402/sign-in";
@@ -7,6 +6,7 @@ import { type Answered, type Call, discard, follow, moved, send, sendOnce, toCal
 import { chooseWay } from "./choose-way";
 import { X402Error } from "./errors";
 import { payWay } from "./pay-way";
+import { connectAll, type Payers } from "./payers";
 import { presentPayment } from "./present-payment";
 import { readOffer } from "./read-offer";
 import type { Fetch, PaidRequestInit } from "./types";
@@ -65,9 +65,9 @@ async function buy(buyer: Buyer, first: Call, onSigned: PaidRequestInit["onSigne
   let { call, response } = await send(first);
   if (response.status !== 402) return response;
   let offer = await unlessAborted(signal, readOffer(response));
-  const payer = await unlessAborted(signal, buyer.signer.connect());
+  const payers = await unlessAborted(signal, connectAll(buyer));
 
-  const signedIn = await signIn(buyer, { call, response }, offer, payer);
+  const signedIn = await signIn(buyer, { call, response }, offer, payers);
   if (signedIn) {
     ({ call, response } = signedIn);
     if (response.status !== 402) return response;
@@ -75,10 +75,10 @@ async function buy(buyer: Buyer, first: Call, onSigned: PaidRequestInit["onSigne
   }
   discard(response);
 
-  const way = await unlessAborted(signal, chooseWay({ buyer, offer, payer, url: call.url, call }));
+  const way = await unlessAborted(signal, chooseWay({ buyer, offer, payers, url: call.url, call }));
   if ("response" in way) return way.response;
   if (call.url !== first.url) way.redirect = { from: first.url, to: call.url, method: call.method };
-  return payWay(buyer, { way, payer, signal }, async (payment) => {
+  return payWay(buyer, { way, payers, signal }, async (payment) => {
     try {
       await unlessAborted(signal, onSigned?.(payment));
     } catch (cause) {
@@ -96,9 +96,9 @@ async function signIn(
   { signer, options }: Buyer,
   { call, response }: Answered,
   offer: Offer,
-  payer: Address,
+  { evm: payer }: Payers,
 ): Promise<Answered | undefined> {
-  if (options.signIn === false || !response.headers.has(OFFER_HEADER)) return undefined;
+  if (!signer || !payer || options.signIn === false || !response.headers.has(OFFER_HEADER)) return undefined;
   const proof = answerChallenge(offer.extensions, new URL(call.url), payer);
   if (!proof) return undefined;
   discard(response);

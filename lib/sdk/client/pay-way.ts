@@ -1,9 +1,10 @@
-import type { Address, Hex } from "viem";
+import type { Hex } from "viem";
 import { isSponsored, tryAllowance } from "./allowance";
 import type { Buyer } from "./buyer";
 import { findRpc } from "./chain";
 import { X402Error } from "./errors";
 import { hasExpired } from "./open-payments";
+import { payerOn, type Payers } from "./payers";
 import { describeAmount, type Way } from "./quote";
 import { signWay } from "./sign-way";
 import type { SignedPayment } from "./types";
@@ -15,11 +16,12 @@ const AMPLE_PAYMENTS = 1000n;
 /** Holds the price, asks for consent, signs, and gives the payment to `spend`. This is the only way to a signature. */
 export async function payWay<T>(
   buyer: Buyer,
-  { way, payer, signal }: { way: Way; payer: Address; signal: AbortSignal },
+  { way, payers, signal }: { way: Way; payers: Payers; signal: AbortSignal },
   spend: (payment: SignedPayment) => Promise<T>,
 ): Promise<T> {
   const { quote } = way;
   const { budget, open, options, turns } = buyer;
+  const payer = payerOn(payers, quote.network);
   const endHold = budget.hold(quote);
   let spending: Promise<T> | undefined;
   void open.review(hasExpired);
@@ -27,14 +29,14 @@ export async function payWay<T>(
   const signAndSpend = async (): Promise<T> => {
     signal.throwIfAborted();
     const signedAt = quote.scheme === "upto" ? await tryBlockNumber(buyer, quote.network) : undefined;
-    const payment = await unlessAborted(signal, signWay(buyer, way, payer));
+    const { payment, fate } = await unlessAborted(signal, signWay(buyer, way, payer));
     signal.throwIfAborted();
     if (hasExpired(payment))
       throw new X402Error(
         "PAYMENT_EXPIRED",
         "The payment expired before the wallet signed it. It was not sent.",
       );
-    open.add({ payment: structuredClone(payment), endHold, signedAt });
+    open.add({ payment: structuredClone(payment), endHold, signedAt, fate });
     return (spending = spend(payment));
   };
 
@@ -58,7 +60,7 @@ export async function payWay<T>(
   }
 }
 
-async function mayUsePermit(buyer: Buyer, way: Way, payer: Address): Promise<boolean> {
+async function mayUsePermit(buyer: Buyer, way: Way, payer: string): Promise<boolean> {
   const { quote } = way;
   if (!isSponsored(way)) return quote.method === "permit";
   return ((await tryAllowance(buyer, quote, payer)) ?? 0n) < BigInt(quote.amount) * AMPLE_PAYMENTS;

@@ -1,8 +1,13 @@
-import { type Address, getAddress, isAddress, zeroAddress } from "viem";
+import { type Address, zeroAddress } from "viem";
 import { formatAmount, USD_DECIMALS } from "@/lib/protocol/money";
+import { familyOf, RAIL_FAMILIES, type RailFamily } from "@/lib/protocol/rail-family";
+import { MAX_STROOPS } from "@/lib/protocol/stellar/networks";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import type { Offer } from "@/lib/protocol/x402/offer";
 import { parseRequirements } from "@/lib/protocol/x402/parse-requirements";
+import { parseOtherRecipient, readAddress } from "../addresses";
+import { optionFor } from "./payers";
+import { extensionOf } from "./read-offer";
 import { messageOf } from "./errors";
 import { findToken, type Networks, type Token } from "./networks";
 import type { Quote, SignedPayment } from "./types";
@@ -19,16 +24,24 @@ export type Way = {
   ahead?: { url: string; method: string; offer: Offer; accepted: Record<string, unknown> };
 };
 
-/** The entries that this client can sign, and why it cannot sign the others. */
+/** The most that a transfer can move. */
+const MAX_AMOUNTS = { solana: 2n ** 64n - 1n, stellar: MAX_STROOPS };
+
+/** The entries that signers of these families can sign, and why they cannot sign the others. */
 export function readWays(
   networks: Networks,
   offer: Offer,
   url?: string,
+  families: readonly RailFamily[] = RAIL_FAMILIES,
 ): { ways: Way[]; problems: string[] } {
   const problems = new Set<string>();
   const ways = offer.accepts.flatMap((accepted) => {
     try {
-      return { quote: { url, ...readQuote(networks, offer, accepted) }, offer, accepted };
+      const quote = { url, ...readQuote(networks, offer, accepted) };
+      const family = familyOf(quote.network);
+      if (!families.includes(family))
+        throw new Error(`${quote.network} needs the option ${optionFor(family)}`);
+      return { quote, offer, accepted };
     } catch (error) {
       problems.add(messageOf(error));
       return [];
@@ -43,23 +56,27 @@ function readQuote(networks: Networks, offer: Offer, accepted: Record<string, un
     accepted,
   );
   const network = networks.idOf(named.network);
-  if (!network) throw new Error(`${JSON.stringify(named.network)} is not a known EVM network`);
+  if (!network) throw new Error(`${JSON.stringify(named.network)} is not a known network`);
   if (scheme !== "exact" && scheme !== "upto")
     throw new Error(`the scheme ${JSON.stringify(scheme)} is unknown`);
 
-  const asset = addressIn("asset", named.asset);
-  const method = methodOf(scheme, extra);
-  const payTo = addressIn("payTo", named.payTo);
-  const facilitator = (): Address => addressIn("extra.facilitatorAddress", extra.facilitatorAddress);
+  const family = familyOf(network);
+  if (family !== "evm") checkTransfer(family, offer, { scheme, amount, extra });
+  const asset = addressIn(family, "asset", named.asset);
+  const method = family === "evm" ? methodOf(scheme, extra) : family;
+  const payTo = addressIn(family, "payTo", named.payTo);
+  if (family !== "evm") parseOtherRecipient(network, payTo);
+  const facilitator = (): string => addressIn(family, "extra.facilitatorAddress", extra.facilitatorAddress);
   if (scheme === "upto") facilitator();
-  if (method !== "permit2" && !hasDomain(extra)) throw new Error("extra lacks the token's name and version");
+  if ((method === "eip3009" || method === "permit") && !hasDomain(extra))
+    throw new Error("extra lacks the token's name and version");
   const token = findToken(networks, network, asset);
   return {
     scheme,
     method,
     network,
     asset,
-    ...(method === "permit" ? { payTo: facilitator(), forwardsTo: payTo } : { payTo }),
+    ...(method === "permit" ? { payTo: facilitator(), forwardsTo: payTo as Address } : { payTo }),
     amount: String(amount),
     symbol: token?.symbol ?? null,
     decimals: token?.decimals ?? null,
@@ -68,6 +85,18 @@ function readQuote(networks: Networks, offer: Offer, accepted: Record<string, un
     extra,
     bridge: extra.bridge as BridgeTarget | undefined,
   };
+}
+
+function checkTransfer(
+  family: keyof typeof MAX_AMOUNTS,
+  { x402Version }: Offer,
+  { scheme, amount, extra }: { scheme: string; amount: bigint; extra: Quote["extra"] },
+): void {
+  if (scheme !== "exact") throw new Error(`only the exact scheme is paid on ${family}`);
+  if (amount === 0n || amount > MAX_AMOUNTS[family]) throw new Error(`${family} cannot transfer that amount`);
+  if (family === "solana") addressIn(family, "extra.feePayer", extra.feePayer);
+  else if (x402Version === 1 || extra.areFeesSponsored !== true)
+    throw new Error("Stellar is paid only in x402 v2, with extra.areFeesSponsored");
 }
 
 function methodOf(scheme: string, extra: Quote["extra"]): Quote["method"] {
@@ -81,10 +110,16 @@ export function hasDomain({ name, version }: Quote["extra"]): boolean {
   return typeof name === "string" && typeof version === "string";
 }
 
-function addressIn(field: string, value: unknown): Address {
-  if (typeof value === "string" && isAddress(value, { strict: false }) && value !== zeroAddress)
-    return getAddress(value);
-  throw new Error(`${field} is not an address`);
+function addressIn(family: RailFamily, field: string, value: unknown): string {
+  const address = readAddress(family, value);
+  if (address && address !== zeroAddress) return address;
+  throw new Error(`${field} is not an address${family === "evm" ? "" : ` on ${family}`}`);
+}
+
+/** An extension of the offer with the buyer's part added, or nothing if it is not offered. */
+export function withInfo({ offer }: Way, name: string, info: object): object {
+  const offered = extensionOf(offer, name);
+  return offered ? { [name]: { ...offered, info: { ...(offered.info as object), ...info } } } : {};
 }
 
 /** Rounded up, so that no amount is free. */

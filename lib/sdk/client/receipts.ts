@@ -89,6 +89,8 @@ async function isSignedBy(signed: SignedOffer | SignedReceipt, signer: string): 
   }
 }
 
+/** Letter case means nothing in hex, and everything in base58. */
 function isSame(one: unknown, other: unknown): boolean {
-  return typeof one === "string" && typeof other === "string" && one.toLowerCase() === other.toLowerCase();
+  if (typeof one !== "string" || typeof other !== "string") return false;
+  return /^0x/i.test(one) ? one.toLowerCase() === other.toLowerCase() : one === other;
 }

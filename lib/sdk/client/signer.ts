@@ -30,9 +30,21 @@ export type Signer = {
     }
 );
 
-export function createSigner({ privateKey, account, wallet }: ClientOptions): Signer {
-  if ([privateKey, account, wallet].filter((given) => given !== undefined).length !== 1)
-    throw invalidOption("options", "give exactly one of privateKey, account and wallet");
+/** Nothing for a client that pays outside the EVM only. */
+export function createSigner({
+  privateKey,
+  account,
+  wallet,
+  solana,
+  stellar,
+}: ClientOptions): Signer | undefined {
+  const count = [privateKey, account, wallet].filter((given) => given !== undefined).length;
+  if (count === 0 && (solana || stellar)) return undefined;
+  if (count !== 1)
+    throw invalidOption(
+      "options",
+      "give exactly one of privateKey, account and wallet, or only solana or stellar",
+    );
   if (wallet?.account?.type === "local") return localSigner(wallet.account as LocalAccount);
   return wallet ? walletSigner(wallet) : localSigner(account ?? accountOf(String(privateKey)));
 }
@@ -94,7 +106,7 @@ function walletSigner(wallet: Wallet): Signer {
   return signer;
 }
 
-async function orRejected<T>(work: () => Promise<T>): Promise<T> {
+export async function orRejected<T>(work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (cause) {

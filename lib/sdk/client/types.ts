@@ -1,6 +1,17 @@
 import type { Address, Hex, LocalAccount } from "viem";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import type { Scheme } from "@/lib/protocol/x402/permit2";
+import type { RailSigner } from "./rail-signer";
+
+declare global {
+  /** `meterlock/solana` and `meterlock/stellar` each add a field. */
+  interface MeterlockFamilies {
+    evm: true;
+  }
+}
+
+/** An EVM address, or any text in a program that imports a signer for another family of chains. */
+export type AnyAddress = keyof MeterlockFamilies extends "evm" ? Address : string;
 
 export type Usd = string | number;
 export type Fetch = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
@@ -24,6 +35,10 @@ export type ClientOptions = {
   privateKey?: string;
   account?: LocalAccount;
   wallet?: Wallet;
+  /** From `solanaSigner` of `meterlock/solana`. */
+  solana?: RailSigner<"solana">;
+  /** From `stellarSigner` of `meterlock/stellar`. */
+  stellar?: RailSigner<"stellar">;
   maxPerPaymentUsd?: Usd;
   /** The most that this client may spend in its life, fees included. */
   budgetUsd?: Usd;
@@ -52,12 +67,12 @@ export type Quote = {
   /** The URL that was called, if it is known. */
   url?: string;
   scheme: Scheme;
-  method: "eip3009" | "permit" | "permit2";
+  method: "eip3009" | "permit" | "permit2" | Exclude<keyof MeterlockFamilies, "evm">;
   /** A CAIP-2 id. */
   network: string;
-  asset: Address;
+  asset: AnyAddress;
   /** Who can take the money. A permit names no recipient, so for one this is its spender. */
-  payTo: Address;
+  payTo: AnyAddress;
   /** Whom a permit's spender is said to pass the money on to. Nothing that is signed holds it to that. */
   forwardsTo?: Address;
   /** With `upto`, the most that can be taken. */
@@ -78,9 +93,10 @@ export type SignedPayment = {
   /** Add these to the request. */
   headers: Record<string, string>;
   quote: Quote;
-  payer: Address;
+  payer: AnyAddress;
+  /** On Solana, the hash of the signed message. */
   nonce: Hex;
-  /** In seconds since 1970. */
+  /** In seconds since 1970. An estimate on Solana and Stellar, where payments expire by block. */
   validBefore: number;
   /** Set if the request was redirected before it was asked to pay: how to get there again without the detour. */
   redirect?: { from: string; to: string; method: string };
@@ -102,7 +118,7 @@ export type Spending = { spentUsd: string; heldUsd: string; remainingUsd: string
 
 export type Balance = {
   network: string;
-  asset: Address;
+  asset: AnyAddress;
   symbol: string | null;
   decimals: number;
   /** In base units. */

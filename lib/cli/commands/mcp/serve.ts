@@ -3,15 +3,15 @@ import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
 import ipaddr from "ipaddr.js";
-import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 import { z } from "zod";
 import { readManifest } from "@/lib/cli/bootstrap/checkout.mjs";
+import { createQuoter } from "@/lib/sdk/client/create-client";
 import { type Command, parse, readDollars, readTimeoutMs, readUrl, readWhole } from "../arguments";
 import { toFailure, usageError } from "../failure";
 import { dollars, note } from "../output";
-import { type Call, choosePayer, createClient, PAYING_FLAGS, PAYING_HELP } from "../payer";
+import { type Call, choosePayer, PAYING_FLAGS, PAYING_HELP } from "../payer";
 import { toCall } from "../read-call";
-import { gatewayUrl } from "../settings";
+import { gatewayUrl, namedGateway } from "../settings";
 import { SPENDER_FLAGS, SPENDER_HELP } from "../spender";
 import { publicFetch } from "./public-fetch";
 import { budget, call, clip, type Context, price, search } from "./tools";
@@ -20,7 +20,8 @@ export const usage: Command["usage"] = `mcp [options]
 
 Runs an MCP server on the standard input and output, with the tools search_apis, get_price,
 call_paid_url and get_budget. It pays with METERLOCK_API_KEY or METERLOCK_AGENT_KEY, whose limits
-the gateway enforces, or else from the wallet in PRIVATE_KEY, which needs --budget.
+the gateway enforces, or else from the wallets in PRIVATE_KEY, METERLOCK_SOLANA_KEY and
+METERLOCK_STELLAR_KEY, which need --budget.
 
   --budget <usd>          The most that the wallet may spend until this server ends
 ${SPENDER_HELP}
@@ -74,10 +75,7 @@ async function readContext(args: string[]): Promise<Context> {
     gateway,
     payer,
     fetch,
-    reader: createClient(
-      privateKeyToAccount(generatePrivateKey()),
-      payer.kind === "key" ? { ...values, gateway } : values,
-    ),
+    getQuotes: createQuoter({ gateway: payer.kind === "key" ? gateway : namedGateway(values) }),
     maxUsd: readDollars("--max", values.max),
     maxBytes: readWhole("--max-bytes", values["max-bytes"], 10_000_000),
     timeoutMs: readTimeoutMs(values.timeout),

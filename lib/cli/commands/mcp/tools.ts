@@ -9,8 +9,7 @@ import { readCapped } from "./read-capped";
 export type Context = {
   gateway: string;
   payer: Payer;
-  /** Reads prices, and never signs. */
-  reader: X402Client;
+  getQuotes: X402Client["getQuotes"];
   fetch: Fetch;
   maxUsd: string;
   maxBytes: number;
@@ -49,7 +48,7 @@ export async function price(context: Context, { url, ...init }: Call): Promise<o
         status: response.status,
         redirectsTo: location ? clip(location, 2000) : undefined,
       };
-    const quotes = await context.reader.getQuotes(response);
+    const quotes = await context.getQuotes(response);
     const ways = quotes.slice(0, MAX_WAYS).map(({ usd, scheme, network, symbol, payTo, forwardsTo }) => ({
       usd,
       scheme,

@@ -1,0 +1,5 @@
+import { loadPeer } from "../load-peer";
+
+export function loadChain(): Promise<typeof import("./chain")> {
+  return loadPeer("@stellar/stellar-sdk", () => import("./chain"));
+}
