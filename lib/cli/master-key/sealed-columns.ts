@@ -4,6 +4,7 @@ import type { SealedColumn } from "@/lib/core/vault/sealed-column";
 import { totpSecrets } from "@/lib/features/account/tables";
 import { RPC_URL_CONTEXT } from "@/lib/features/agents/read-owner";
 import { agentKeys, challenges } from "@/lib/features/agents/tables";
+import { floatWallets } from "@/lib/features/bridge/tables";
 import { demoSetup } from "@/lib/features/demo/tables";
 import { freeTiers } from "@/lib/features/free-tier/tables";
 import { meteredWallets as wallets } from "@/lib/features/metered/tables";
@@ -18,6 +19,11 @@ export const SEALED_COLUMNS: SealedColumn[] = [
     column: wallets.sealedSecret,
     primaryKey: [wallets.keyId, wallets.family],
     context: sql`${wallets.keyId} || ' ' || ${wallets.family}`,
+  },
+  {
+    column: floatWallets.sealedSecret,
+    primaryKey: [floatWallets.family],
+    context: sql`'float ' || ${floatWallets.family}`,
   },
   { column: apis.sealedHeaders, primaryKey: [apis.id], context: sql`${apis.id}` },
   { column: apis.sealedOfferKey, primaryKey: [apis.id], context: sql`${apis.id} || ' offers'` },
