@@ -4,7 +4,7 @@ import { familyOf } from "@/lib/protocol/rail-family";
 import { ADDRESS_KINDS, parseOtherRecipient, readAddress } from "../addresses";
 import { httpUrl, InvalidOptionsError, inOption, wholeNumber } from "./errors";
 import type { PaymentOptions } from "./options";
-import { type AnyToken, findNetwork, NETWORKS, type Network } from "./usdc";
+import { ALL_NETWORKS, type AnyToken, findNetwork, type Network } from "./usdc";
 
 /** Where a route is paid on one network, and how much. */
 export type Till = {
@@ -21,7 +21,7 @@ type Given = Pick<PaymentOptions, "network" | "token" | "payTo" | "price" | "rpc
 export function readTill(given: Given): Till {
   const network = findNetwork(given.network ?? "base-sepolia");
   if (!network) {
-    const names = NETWORKS.map(({ name }) => name).join(", ");
+    const names = ALL_NETWORKS.map(({ name }) => name).join(", ");
     throw new InvalidOptionsError(`network: use an id such as eip155:8453, or one of ${names}`);
   }
   const token = readToken(given.token ?? network.usdc, network);

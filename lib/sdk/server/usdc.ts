@@ -11,7 +11,7 @@ export type AnyToken = Pick<Token, "address" | "decimals"> & Partial<Token>;
 export type Network = { id: string; name?: string; usdc?: AnyToken };
 
 /** Only Circle's own tokens, and only where the x402 packages vouch for the domain. */
-const EVM_NETWORKS: Required<Network>[] = KNOWN_NETWORKS.flatMap(({ chainId, name, usdc }) =>
+export const NETWORKS: Required<Network>[] = KNOWN_NETWORKS.flatMap(({ chainId, name, usdc }) =>
   usdc?.domainName && !usdc.hearsay && !usdc.bridged
     ? {
         id: `eip155:${chainId}`,
@@ -21,10 +21,10 @@ const EVM_NETWORKS: Required<Network>[] = KNOWN_NETWORKS.flatMap(({ chainId, nam
     : [],
 );
 
-export const NETWORKS: Required<Network>[] = [...EVM_NETWORKS, ...OTHER_NETWORKS];
+export const ALL_NETWORKS: Required<Network>[] = [...NETWORKS, ...OTHER_NETWORKS];
 
 /** By name, or any EVM chain by its CAIP-2 id. */
 export function findNetwork(given: string): Network | undefined {
-  const known = NETWORKS.find(({ id, name }) => given === id || given === name);
+  const known = ALL_NETWORKS.find(({ id, name }) => given === id || given === name);
   return known ?? (/^eip155:[1-9]\d{0,14}$/.test(given) ? { id: given } : undefined);
 }
