@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { memberBundle, root, serverBundle } from "./checkout.mjs";
+import { memberBundle, root, serverBundle, solanaBundle } from "./checkout.mjs";
 import { fingerprint } from "./fingerprint.mjs";
 import { foundryBinary } from "./foundry.mjs";
 import { INLINE_PACKAGES } from "./inline-packages.mjs";
@@ -65,6 +65,7 @@ export function buildServer() {
   const target = { name: "server", output: "dist/meterlock.mjs", inputs: ["lib", "tsconfig.json"] };
   return buildIfChanged(target, async () => {
     await bundle("lib/cli/devnet/member-main.ts", memberBundle, INLINE_PACKAGES);
+    await bundle("lib/cli/devnet/solana/main.ts", solanaBundle, INLINE_PACKAGES);
     await bundle("lib/cli/main.ts", serverBundle, INLINE_PACKAGES);
   });
 }

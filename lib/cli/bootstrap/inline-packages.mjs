@@ -1,5 +1,5 @@
 /** Plain ES modules in thousands of files. Loading them one by one would be most of a process's start. */
-const INLINED = /^(viem|ox|abitype|drizzle-orm|zod|jose|age-encryption|uuid|@noble|@scure)(\/|$)/;
+const INLINED = /^(viem|ox|abitype|drizzle-orm|zod|jose|age-encryption|uuid|@noble|@scure|@solana)(\/|$)/;
 
 /** @type {import("esbuild").BuildOptions} */
 export const INLINE_PACKAGES = {

@@ -9,12 +9,12 @@ export function writeContracts(
   copy: string,
   byNetwork: Record<string, Record<string, Address>>,
 ): void {
-  const { networks } = readConfigFile(path);
+  const { listed } = readConfigFile(path);
   const file = JSON.parse(readFileSync(path, "utf8").trim()) as { networks: { contracts?: object }[] };
   const changed = {
     ...file,
     networks: file.networks.map((entry, i) => {
-      const found = byNetwork[networks[i]?.name ?? ""];
+      const found = byNetwork[listed[i]?.name ?? ""];
       return found ? { ...entry, contracts: { ...found, ...entry.contracts } } : entry;
     }),
   };

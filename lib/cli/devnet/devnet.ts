@@ -4,6 +4,7 @@ import type { Config } from "@/lib/core/config/config";
 import { startChain } from "./chain/chain";
 import type { ChainOptions } from "./chain/recover";
 import { startPostgres } from "./postgres/postgres";
+import { runSolana } from "./solana/run";
 
 export function runPostgres(dataDir: string, databaseUrl: string): Promise<Stoppable> {
   return keepRunning("PostgreSQL", () => startPostgres(dataDir, databaseUrl));
@@ -23,11 +24,12 @@ export function runChains(
         networks: config.networks,
       }
     : undefined;
-  return startTogether(
-    config.networks.map((network) =>
+  return startTogether([
+    ...runSolana(dataDir, config),
+    ...config.networks.map((network) =>
       keepRunning(network.label, () =>
         startChain({ dataDir, network, relayer, storedTransactions, committeeKeys, swaps }),
       ),
     ),
-  );
+  ]);
 }

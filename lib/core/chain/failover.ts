@@ -1,4 +1,4 @@
-import type { NetworkConfig } from "../config/config";
+import type { Network } from "../config/config";
 import type { Log } from "../log";
 import { ChainUnavailableError, createRpc, type Rpc, RpcError } from "./rpc";
 
@@ -7,10 +7,10 @@ const REST_MS = 30_000;
 
 /** Providers report their own limits and outages as JSON-RPC errors, with no code in common. */
 const OVERLOADED =
-  /rate.?limit|too many requests|quota|capacity|unauthori[sz]ed|api.?key|temporarily unavailable/i;
+  /rate.?limit|too many requests|quota|capacity|unauthori[sz]ed|api.?key|temporarily unavailable|node is (unhealthy|behind)/i;
 
 export class WrongChainError extends ChainUnavailableError {
-  constructor({ id }: NetworkConfig, position: number, chainId: number) {
+  constructor({ id }: Network, position: number, chainId: string) {
     super(id, "");
     this.message = `RPC URL ${position + 1} of ${id} serves chain ${chainId}. Correct it in METERLOCK_CONFIG.`;
   }
@@ -25,15 +25,22 @@ export type Nodes = {
   close: () => Promise<void>;
 };
 
+/** The chain that a node serves, if that is not the one it should. */
+type OtherChain = (rpc: Rpc) => Promise<string | undefined>;
+
 type Node = { rpc: Rpc; close: () => Promise<void>; identify: () => Promise<void>; restsUntil: number };
 
 /**
  * Asks a network's nodes in their order until one answers. Every request may be repeated: a signed transaction sent
  * twice is one transaction. No node is believed before it has named the right chain.
  */
-export function connectNodes(network: NetworkConfig, log: Log): Nodes {
+export function connectNodes(
+  network: Network,
+  log: Log,
+  otherChain: OtherChain = otherEvmChain(network),
+): Nodes {
   const nodes = [network.rpcUrl, ...(network.fallbackRpcUrls ?? [])].map((url, position) =>
-    dial(network, url, position),
+    dial(network, url, position, otherChain),
   );
 
   const inTurn = (): Node[] => {
@@ -85,13 +92,20 @@ function isNodesFault(error: unknown): boolean {
   );
 }
 
-function dial(network: NetworkConfig, url: string, position: number): Node {
+function otherEvmChain(network: Network): OtherChain {
+  return async (rpc) => {
+    const chainId = Number(await rpc({ method: "eth_chainId" }));
+    return chainId === network.chainId ? undefined : String(chainId);
+  };
+}
+
+function dial(network: Network, url: string, position: number, otherChain: OtherChain): Node {
   const { rpc, close } = createRpc(network.id, url);
   let identified: Promise<void> | undefined;
   const ask = async (): Promise<void> => {
     try {
-      const chainId = Number(await rpc({ method: "eth_chainId" }));
-      if (chainId !== network.chainId) throw new WrongChainError(network, position, chainId);
+      const other = await otherChain(rpc);
+      if (other !== undefined) throw new WrongChainError(network, position, other);
     } catch (error) {
       identified = undefined;
       throw error instanceof RpcError ? new ChainUnavailableError(network.id, `error ${error.code}`) : error;

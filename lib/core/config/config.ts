@@ -86,6 +86,8 @@ export type Config = {
   /** More accounts, which share the sending of payments that any account may send. */
   spareRelayerKeys: Hex[];
   networks: NetworkConfig[];
+  /** `feePayerKey` is an Ed25519 seed. */
+  solana: { feePayerKey: Hex; networks: Network[] } | null;
   /** The committee's roster. Without one there are no swaps, timelock or randomness. */
   rosterFile: string | null;
   bridge: {

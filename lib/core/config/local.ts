@@ -6,6 +6,7 @@ import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { Config, FloatingToken, NetworkConfig, TokenConfig } from "./config";
 import { type Environment, guardsOf } from "./environment";
 import type { LocalSecrets } from "./local-secrets";
+import { localSolana } from "./solana";
 
 export const MULTICALL3 = "0xcA11bde05977b3631167028862bE2a173976CA11";
 
@@ -137,6 +138,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     relayerKey: secrets.relayerKey,
     spareRelayerKeys: [],
     networks,
+    solana: env.solana ? localSolana(ports.solana, env.blockTimeMs, secrets.relayerKey) : null,
     rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? Math.max(30_000, 10 * env.blockTimeMs) },
     egress: {

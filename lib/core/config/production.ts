@@ -2,7 +2,8 @@ import { dirname, resolve } from "node:path";
 import { getAddress, type Hex, isAddress } from "viem";
 import { z } from "zod";
 import { InvalidAmountError, parseUsd } from "@/lib/protocol/money";
-import { type Config, FAMILIES, TOKEN_SIGNATURES } from "./config";
+import { familyOf } from "@/lib/protocol/rail-family";
+import { type Config, FAMILIES, type Network, type NetworkConfig, TOKEN_SIGNATURES } from "./config";
 import { ConfigError } from "./config-error";
 import { refuseDevelopmentKeys } from "./development-keys";
 import { type Environment, guardsOf, type Variables } from "./environment";
@@ -11,6 +12,7 @@ import { key32 } from "./local-secrets";
 import { isPlain, readKmsSettings, readLostMasterKeys, readMasterKeys } from "./master-keys";
 import { PRESETS } from "./presets";
 import { readJsonFile, readSecret } from "./read-file";
+import { readSolanaKey, solanaEntry } from "./solana";
 
 const address = z
   .string()
@@ -73,32 +75,52 @@ const presetOrNetwork = z
   })
   .pipe(network);
 
+/** A network outside the EVM is named by its preset. */
+const anyNetwork = z.unknown().transform((entry, context): Network => {
+  const preset = (entry as { preset?: unknown } | null)?.preset;
+  const family = familyOf(typeof preset === "string" ? preset : "");
+  const parsed = (family === "solana" ? solanaEntry : presetOrNetwork).safeParse(entry);
+  for (const { path, message } of parsed.error?.issues ?? [])
+    context.addIssue({ code: "custom", path, message });
+  return parsed.data ?? z.NEVER;
+});
+
 const configFile = z.strictObject({
-  networks: z.array(presetOrNetwork).min(1),
+  networks: z.array(anyNetwork).min(1),
   rosterFile: z.string().optional(),
 });
 
-export function readConfigFile(path: string): Pick<Config, "networks" | "rosterFile"> {
-  const { networks, rosterFile } = readJsonFile(path, configFile);
-  return { networks, rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null };
+/** `networks` are the EVM's. `listed` are all of them, in the file's order. */
+type FromFile = Pick<Config, "networks" | "rosterFile"> & { listed: Network[] };
+
+export function readConfigFile(path: string): FromFile {
+  const { networks: listed, rosterFile } = readJsonFile(path, configFile);
+  const networks = listed.filter((entry): entry is NetworkConfig => familyOf(entry.id) === "evm");
+  if (networks.length === 0) throw new ConfigError(`${path} must list at least one EVM network.`);
+  const again = listed.find(
+    ({ id }, i) => familyOf(id) !== "evm" && listed.findIndex((one) => one.id === id) < i,
+  );
+  if (again) throw new ConfigError(`${path} lists ${again.name} twice.`);
+  return { listed, networks, rosterFile: rosterFile ? resolve(dirname(path), rosterFile) : null };
 }
 
-export function readOutsideChains(
-  env: Environment,
-  path: string,
-): Pick<Config, "databaseUrl" | "networks" | "rosterFile"> {
+export function readOutsideChains(env: Environment, path: string): FromFile & Pick<Config, "databaseUrl"> {
   if (!env.databaseUrl) throw new ConfigError("DATABASE_URL is required with METERLOCK_CONFIG.");
   return { databaseUrl: env.databaseUrl, ...readConfigFile(path) };
 }
 
 export function productionConfig(env: Environment, path: string, source: Variables): Config {
-  const outside = readOutsideChains(env, path);
+  const { listed, ...outside } = readOutsideChains(env, path);
+  const solanaNetworks = listed.filter(({ id }) => familyOf(id) === "solana");
+  const solana =
+    solanaNetworks.length > 0 ? { feePayerKey: readSolanaKey(source), networks: solanaNetworks } : null;
   const masterKeys = readMasterKeys(source);
   const relayerKeys = readKeys(source, "METERLOCK_RELAYER_KEY");
   refuseDevelopmentKeys(env.dataDir, {
     // The later ones only open what they once sealed.
     METERLOCK_MASTER_KEY: masterKeys.slice(0, 1).filter(isPlain),
     METERLOCK_RELAYER_KEY: relayerKeys,
+    METERLOCK_SOLANA_KEY: solana ? [solana.feePayerKey] : [],
   });
   const [relayerKey, ...spareRelayerKeys] = relayerKeys;
   return {
@@ -106,6 +128,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     host: source.METERLOCK_HOST || "0.0.0.0",
     origin: env.origin,
     ...outside,
+    solana,
     admins: env.admins,
     masterKeys,
     lostMasterKeys: readLostMasterKeys(source),

@@ -6,6 +6,7 @@ import { transact } from "@/lib/core/db/transact";
 import { waitUntil } from "@/lib/core/db/wait-until";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
 import { inSpan } from "@/lib/core/telemetry/tracing";
+import type { RailFamily } from "@/lib/protocol/rail-family";
 import { PaymentRefusedError, type RefusalReason } from "@/lib/protocol/x402/refusal";
 import { type Claim, markSubmitted } from "./claim-payment";
 import { type PaymentRow, payments } from "./tables";
@@ -61,7 +62,7 @@ async function sendAndWait(core: Core, claim: Claim, signal?: AbortSignal): Prom
     },
   );
   if (ended?.status === "settled" && ended.transaction) return ended.transaction;
-  if (ended?.status === "failed") throw toRefusal(ended.reason ?? "");
+  if (ended?.status === "failed") throw toRefusal(ended.reason ?? "", claim.rail.family);
   const sent = last?.submissionId
     ? await claim.rail.submissions(core.db, [last.submissionId]).catch(unknown)
     : [];
@@ -89,7 +90,12 @@ const REASONS: Record<string, RefusalReason> = {
   insufficient_funds: "insufficient_funds",
 };
 
-function toRefusal(reason: string): PaymentRefusedError {
+/** Where a family has its own name for a reason. */
+const OWN_REASONS: Partial<Record<RailFamily, typeof REASONS>> = {
+  solana: { expired: "invalid_exact_svm_transaction_expired" },
+};
+
+function toRefusal(reason: string, family: RailFamily): PaymentRefusedError {
   if (reason === "used_elsewhere") {
     return new PaymentRefusedError(
       "invalid_exact_evm_nonce_already_used",
@@ -103,7 +109,7 @@ function toRefusal(reason: string): PaymentRefusedError {
     );
   }
   return new PaymentRefusedError(
-    REASONS[reason] ?? "invalid_transaction_state",
+    OWN_REASONS[family]?.[reason] ?? REASONS[reason] ?? "invalid_transaction_state",
     `The payment could not be settled (${reason}). The transfer was not made.`,
   );
 }

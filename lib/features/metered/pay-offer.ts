@@ -8,6 +8,7 @@ import { encodeHeader, PAYMENT_HEADER } from "@/lib/protocol/x402/headers";
 import { answerOffer, type Offer } from "@/lib/protocol/x402/offer";
 import { chooseOptions, type Option } from "./choose-options";
 import { type Held, holdPayment, type Purchase } from "./hold-payment";
+import { invalidOffer } from "./read-offer";
 import { swapFirst } from "./swap-first";
 import type { Wallet } from "./tables";
 import { findWallet, openWallet } from "./wallet";
@@ -36,6 +37,8 @@ export async function payOffer(core: Core, purchase: Purchase, offer: Offer): Pr
   for (const option of chooseOptions(core, offer)) {
     const { rail, terms, usd } = option;
     const wallet = await findWallet(core, purchase.spender.key.id, rail);
+    if (terms.feePayer === wallet.address)
+      throw invalidOffer("It names the key's own wallet as its fee payer.");
     // Opened first, so that nothing is held for a wallet that cannot sign.
     const secret = await openWallet(core, wallet);
     try {

@@ -18,6 +18,7 @@ export const SET_COMPUTE_PRICE = 3;
 export const TRANSFER_CHECKED = 12;
 const MINT_TO = 7;
 const CREATE_IDEMPOTENT = 1;
+const SYSTEM_TRANSFER = 2n;
 
 const { READONLY, WRITABLE, READONLY_SIGNER, WRITABLE_SIGNER } = AccountRole;
 
@@ -60,6 +61,17 @@ export function mintTo(
       [authority, READONLY_SIGNER],
     ],
     [MINT_TO, ...littleEndian(amount, 8)],
+  );
+}
+
+export function transferLamports(from: string, to: string, lamports: bigint): Instruction {
+  return instruction(
+    SYSTEM_PROGRAM,
+    [
+      [from, WRITABLE_SIGNER],
+      [to, WRITABLE],
+    ],
+    [...littleEndian(SYSTEM_TRANSFER, 4), ...littleEndian(lamports, 8)],
   );
 }
 
