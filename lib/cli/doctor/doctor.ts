@@ -14,6 +14,7 @@ import { checkDatabase } from "./check-database";
 import { checkMasterKeys } from "./check-master-keys";
 import { checkExposure } from "./check-exposure";
 import { checkNetwork } from "./check-network";
+import { checkSolana } from "./check-solana";
 import { checkWait } from "./check-wait";
 import { attempt, type Finding, finding } from "./finding";
 
@@ -68,6 +69,7 @@ async function* examine(): AsyncGenerator<Finding> {
   if (config && (env.configFile || isRunning)) {
     for (const network of config.networks)
       yield* checkNetwork(network, [config.relayerKey, ...config.spareRelayerKeys]);
+    yield* checkSolana(config);
   }
   const isAnother = health.answers && !isRunning;
   yield isAnother

@@ -69,6 +69,13 @@ export type Guards = {
   logDays: number | null;
 };
 
+export type SolanaFeePayer = {
+  /** An Ed25519 seed. */
+  feePayerKey: Hex;
+  /** Token accounts that it opens in a UTC day on each network. `null` is no limit. */
+  accountsPerDay: number | null;
+};
+
 export type Config = {
   port: number;
   /** The interface to listen on. */
@@ -86,8 +93,7 @@ export type Config = {
   /** More accounts, which share the sending of payments that any account may send. */
   spareRelayerKeys: Hex[];
   networks: NetworkConfig[];
-  /** `feePayerKey` is an Ed25519 seed. */
-  solana: { feePayerKey: Hex; networks: Network[] } | null;
+  solana: (SolanaFeePayer & { networks: Network[] }) | null;
   /** The committee's roster. Without one there are no swaps, timelock or randomness. */
   rosterFile: string | null;
   bridge: {

@@ -18,6 +18,7 @@ export type Environment = {
   committee: boolean;
   solver: boolean;
   solana: boolean;
+  solanaAccountsPerDay: number | undefined;
   stellar: boolean;
   allowedRanges: string[];
   trustedProxies: string[];
@@ -50,6 +51,7 @@ const variables = z.object({
   METERLOCK_COMMITTEE: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLVER: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLANA: z.enum(["on", "off"]).default("on"),
+  METERLOCK_SOLANA_ACCOUNTS_PER_DAY: z.coerce.number("expected a number of accounts").int().min(0).optional(),
   METERLOCK_STELLAR: z.enum(["on", "off"]).default("on"),
   METERLOCK_ALLOW_PRIVATE: ranges,
   METERLOCK_TRUSTED_PROXIES: ranges,
@@ -97,6 +99,7 @@ export function readEnvironment(source: Variables): Environment {
     committee: env.METERLOCK_COMMITTEE === "on",
     solver: env.METERLOCK_SOLVER === "on",
     solana: env.METERLOCK_SOLANA === "on",
+    solanaAccountsPerDay: env.METERLOCK_SOLANA_ACCOUNTS_PER_DAY,
     stellar: env.METERLOCK_STELLAR === "on",
     allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,

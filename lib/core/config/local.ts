@@ -138,7 +138,9 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     relayerKey: secrets.relayerKey,
     spareRelayerKeys: [],
     networks,
-    solana: env.solana ? localSolana(ports.solana, env.blockTimeMs, secrets.relayerKey) : null,
+    solana: env.solana
+      ? localSolana(ports.solana, env.blockTimeMs, secrets.relayerKey, env.solanaAccountsPerDay)
+      : null,
     rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? Math.max(30_000, 10 * env.blockTimeMs) },
     egress: {

@@ -12,7 +12,7 @@ import { key32 } from "./local-secrets";
 import { isPlain, readKmsSettings, readLostMasterKeys, readMasterKeys } from "./master-keys";
 import { PRESETS } from "./presets";
 import { readJsonFile, readSecret } from "./read-file";
-import { readSolanaKey, solanaEntry } from "./solana";
+import { outsideSolana, solanaEntry } from "./solana";
 
 const address = z
   .string()
@@ -112,8 +112,7 @@ export function readOutsideChains(env: Environment, path: string): FromFile & Pi
 export function productionConfig(env: Environment, path: string, source: Variables): Config {
   const { listed, ...outside } = readOutsideChains(env, path);
   const solanaNetworks = listed.filter(({ id }) => familyOf(id) === "solana");
-  const solana =
-    solanaNetworks.length > 0 ? { feePayerKey: readSolanaKey(source), networks: solanaNetworks } : null;
+  const solana = outsideSolana(solanaNetworks, source, env.solanaAccountsPerDay);
   const masterKeys = readMasterKeys(source);
   const relayerKeys = readKeys(source, "METERLOCK_RELAYER_KEY");
   refuseDevelopmentKeys(env.dataDir, {

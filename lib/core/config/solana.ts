@@ -47,18 +47,24 @@ export function localSolana(
   port: number,
   blockTimeMs: number,
   relayerKey: Hex,
+  accountsPerDay: number | null = null,
 ): NonNullable<Config["solana"]> {
   const rpcUrl = `http://127.0.0.1:${port}`;
   const devnet = networkOf(SOLANA_DEVNET);
   const tokens: Network["tokens"] = [...devnet.tokens, dollar("PYUSD", DEVNET_PYUSD)];
   return {
     feePayerKey: keccak256(concat([relayerKey, stringToHex("solana")])),
+    accountsPerDay,
     networks: [{ ...devnet, local: true, rpcUrl, publicRpcUrl: rpcUrl, blockTimeMs, tokens }],
   };
 }
 
+export function outsideSolana(networks: Network[], source: Variables, accountsPerDay = 25): Config["solana"] {
+  return networks.length > 0 ? { feePayerKey: readSolanaKey(source), accountsPerDay, networks } : null;
+}
+
 /** The seed, given in hex, as a wallet exports it, or as `solana-keygen` writes it. */
-export function readSolanaKey(source: Variables): Hex {
+function readSolanaKey(source: Variables): Hex {
   const text = readSecret(source, KEY);
   if (!text)
     throw new ConfigError(`${KEY} or ${KEY}_FILE is required with a Solana network in METERLOCK_CONFIG.`);

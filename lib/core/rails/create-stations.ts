@@ -4,7 +4,5 @@ import type { Ground, Station } from "./station";
 
 /** One for each configured network outside the EVM. */
 export function createStations({ solana }: Config, shared: Omit<Ground, "network">): Station[] {
-  return (
-    solana?.networks.map((network) => createSolanaStation({ ...shared, network }, solana.feePayerKey)) ?? []
-  );
+  return solana?.networks.map((network) => createSolanaStation({ ...shared, network }, solana)) ?? [];
 }

@@ -1,5 +1,6 @@
 import type { Instruction } from "@solana/kit";
-import { eq } from "drizzle-orm";
+import { and, eq, gte, isNotNull, ne, sql } from "drizzle-orm";
+import { periodOf } from "@/lib/protocol/period";
 import { toPayload, toWire } from "@/lib/protocol/solana/build-payment";
 import {
   compile,
@@ -13,6 +14,8 @@ import { isTokenProgram } from "@/lib/protocol/solana/networks";
 import { LAMPORTS_PER_SIGNATURE, priorityFeeOf, refusal } from "@/lib/protocol/solana/read-payment";
 import { tokenAccountOf } from "@/lib/protocol/solana/token-account";
 import type { Token } from "../../config/config";
+import type { Db } from "../../db/connect";
+import { lock, transact } from "../../db/transact";
 import { waitUntil } from "../../db/wait-until";
 import { callsSignal } from "../../relayer/relayer";
 import type { Opening } from "../rail";
@@ -59,6 +62,30 @@ export async function drip(parts: Parts, token: Token, owner: string, amount: bi
   return sendOwn(parts, [openTokenAccount(mint, address, owner), mintTo(mint, address, owner, amount)]);
 }
 
+/** An owner can close its account and keep the rent, so a budget meant for fees is too loose a limit. */
+async function requireRoom({ ground: { network }, accountsPerDay }: Parts, tx: Db): Promise<void> {
+  if (accountsPerDay === null) return;
+  await lock(tx, `open accounts ${network.id}`);
+  const { id, sponsor, status, request } = railSubmissions;
+  // Ids start with their time, and only they are indexed.
+  const today = `send_${periodOf("daily", new Date()).start.getTime().toString(16).padStart(12, "0")}`;
+  const opened = await tx.$count(
+    railSubmissions,
+    and(
+      gte(id, today),
+      eq(railSubmissions.network, network.id),
+      isNotNull(sponsor),
+      ne(status, "failed"),
+      sql`${request}->>'opensAccount' = 'true'`,
+    ),
+  );
+  if (opened < accountsPerDay) return;
+  throw refusal(
+    "payload_transaction_receiver_ata_not_found",
+    "it has no account for this token, and this instance opens no more today; send it any amount of the token first",
+  );
+}
+
 async function sendOwn(parts: Parts, instructions: Instruction[], sponsor?: string): Promise<string> {
   const { ground, feePayer } = parts;
   const { db, network, signals } = ground;
@@ -73,7 +100,10 @@ async function sendOwn(parts: Parts, instructions: Instruction[], sponsor?: stri
   };
   const maxFee =
     MAX_RENT_LAMPORTS + LAMPORTS_PER_SIGNATURE + Number(priorityFeeOf(COMPUTE_UNITS, COMPUTE_PRICE));
-  const id = await enqueueSubmission(ground, db, { request, maxFee, sponsor });
+  const id = await transact(db, async (tx) => {
+    if (sponsor) await requireRoom(parts, tx);
+    return enqueueSubmission(ground, tx, { request, maxFee, sponsor });
+  });
   const timeoutMs = Math.max(WAIT_MS, 5 * network.blockTimeMs);
   const ended = await waitUntil(signals, callsSignal(network.id), { timeoutMs }, async () => {
     const [row] = await db.select().from(railSubmissions).where(eq(railSubmissions.id, id));

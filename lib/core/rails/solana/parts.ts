@@ -1,13 +1,14 @@
+import { hexToBytes } from "viem";
 import type { Mint } from "@/lib/protocol/solana/instructions";
 import { batched } from "../../async/batch";
 import { ChainUnavailableError } from "../../chain/rpc";
-import type { Token } from "../../config/config";
+import type { SolanaFeePayer, Token } from "../../config/config";
 import { createFollower, type Follower } from "../follower";
 import type { Ground } from "../station";
 import { type Accounts, createAccountReader } from "./accounts";
 import { type Blockhashes, createBlockhashes } from "./blockhashes";
 import { createHeads, type Heads } from "./heads";
-import type { Signer } from "./keys";
+import { type Signer, signerFromSeed } from "./keys";
 import { mintProblem } from "./mint";
 import { connectSolana, type SolanaNodes, type Status } from "./node";
 import { createSource, type Detail } from "./source";
@@ -16,6 +17,7 @@ import { STATUSES_PER_REQUEST } from "./statuses";
 export type Parts = {
   ground: Ground;
   feePayer: Signer;
+  accountsPerDay: number | null;
   nodes: SolanaNodes;
   heads: Heads;
   blockhashes: Blockhashes;
@@ -26,14 +28,15 @@ export type Parts = {
   mintOf: (token: Token) => Promise<Mint>;
 };
 
-export function connectParts(ground: Ground, feePayer: Signer): Parts {
+export function connectParts(ground: Ground, { feePayerKey, accountsPerDay }: SolanaFeePayer): Parts {
   const nodes = connectSolana(ground.network, ground.log);
   const heads = createHeads(nodes);
   const readAccounts = createAccountReader(nodes);
   const mints = new Map<string, Mint>();
   return {
     ground,
-    feePayer,
+    feePayer: signerFromSeed(hexToBytes(feePayerKey)),
+    accountsPerDay,
     nodes,
     heads,
     blockhashes: createBlockhashes(nodes, heads),

@@ -1,9 +1,7 @@
-import { type Hex, hexToBytes } from "viem";
 import { WrongChainError } from "../../chain/failover";
-import { allTokens, type Network } from "../../config/config";
+import { allTokens, type Network, type SolanaFeePayer } from "../../config/config";
 import { ConfigError } from "../../config/config-error";
 import type { Ground, Station } from "../station";
-import { signerFromSeed } from "./keys";
 import { mintProblem } from "./mint";
 import { CONFIRMED } from "./node";
 import { drip } from "./open-account";
@@ -11,8 +9,8 @@ import { connectParts, type Parts } from "./parts";
 import { createSolanaRail } from "./rail";
 import { startSender } from "./sender";
 
-export function createSolanaStation(ground: Ground, feePayerKey: Hex): Station {
-  const parts = connectParts(ground, signerFromSeed(hexToBytes(feePayerKey)));
+export function createSolanaStation(ground: Ground, feePayer: SolanaFeePayer): Station {
+  const parts = connectParts(ground, feePayer);
   const { nodes, follower } = parts;
   const { address } = parts.feePayer;
   return {
