@@ -1,6 +1,5 @@
 import type { Hex } from "viem";
 import { Pool } from "undici";
-import type { Payment } from "../harness/payer";
 
 export type Verdict = {
   isValid?: boolean;
@@ -14,7 +13,7 @@ export type Load = { verdicts: Verdict[]; latenciesMs: number[]; seconds: number
 /** Posts every payment once, `concurrency` at a time. The clock starts when the bodies are ready. */
 export async function runLoad(
   url: string,
-  payments: Payment[],
+  payments: { body: unknown }[],
   concurrency: number,
   serviceKey?: string,
 ): Promise<Load> {

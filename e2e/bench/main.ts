@@ -14,6 +14,7 @@ import { limitCheck } from "./limit-check";
 import { paidCalls } from "./paid-calls";
 import { describeMachine, formatTable } from "./report";
 import type { Row, Scenario } from "./scenario";
+import { solanaVerify } from "./solana-verify";
 import { startReference } from "./start-reference";
 import { swaps } from "./swaps";
 import { timelockSpeed } from "./timelock-speed";
@@ -21,6 +22,7 @@ import { verifyRate } from "./verify-rate";
 
 const SCENARIOS: Record<string, Scenario> = {
   verify: verifyRate,
+  "solana-verify": solanaVerify,
   free: freeRoute,
   paid: paidCalls,
   gas: gasPerPayment,

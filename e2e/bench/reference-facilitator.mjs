@@ -1,11 +1,10 @@
-// The upstream facilitator, set up as its own examples do, behind the least HTTP server that can carry it.
-import { createServer } from "node:http";
-import { text } from "node:stream/consumers";
+// The upstream facilitator, set up as its own examples do.
 import { x402Facilitator } from "@x402/core/facilitator";
 import { toFacilitatorEvmSigner } from "@x402/evm";
 import { ExactEvmScheme } from "@x402/evm/exact/facilitator";
 import { createWalletClient, defineChain, http, nonceManager, publicActions } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
+import { serveFacilitator } from "./serve-facilitator.mjs";
 
 const { chainId, rpcUrl, blockTimeMs, privateKey, managesNonces } = JSON.parse(
   process.env.PEER_SETTINGS ?? "",
@@ -27,16 +26,4 @@ const signer = toFacilitatorEvmSigner(
 );
 const facilitator = new x402Facilitator().register(`eip155:${chainId}`, new ExactEvmScheme(signer));
 
-const server = createServer(async (request, response) => {
-  if (request.url === "/supported") return void response.end(JSON.stringify(facilitator.getSupported()));
-  try {
-    const { paymentPayload, paymentRequirements } = JSON.parse(await text(request));
-    const action = request.url?.endsWith("/settle") ? "settle" : "verify";
-    response.end(JSON.stringify(await facilitator[action](paymentPayload, paymentRequirements)));
-  } catch (error) {
-    response.writeHead(500).end(JSON.stringify({ errorReason: String(error).slice(0, 80) }));
-  }
-});
-server.keepAliveTimeout = 120_000;
-server.listen({ port: 0, host: "127.0.0.1", backlog: 2048 }, () => process.send?.(server.address()));
-process.on("disconnect", () => process.exit());
+serveFacilitator(facilitator);

@@ -26,7 +26,7 @@ export function startPeer(role: "origin" | "proxy" | "middleware", settings: obj
   return startScript("peer-servers.mjs", { role, ...settings });
 }
 
-async function startScript(name: string, settings: object): Promise<Peer> {
+export async function startScript(name: string, settings: object): Promise<Peer> {
   const child = fork(join(projectRoot, "e2e/bench", name), {
     env: { ...process.env, PEER_SETTINGS: JSON.stringify(settings) },
   });
