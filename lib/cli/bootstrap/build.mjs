@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { memberBundle, root, serverBundle, solanaBundle } from "./checkout.mjs";
+import { memberBundle, root, serverBundle, solanaBundle, stellarBundle } from "./checkout.mjs";
 import { fingerprint } from "./fingerprint.mjs";
 import { foundryBinary } from "./foundry.mjs";
 import { INLINE_PACKAGES } from "./inline-packages.mjs";
@@ -66,6 +66,7 @@ export function buildServer() {
   return buildIfChanged(target, async () => {
     await bundle("lib/cli/devnet/member-main.ts", memberBundle, INLINE_PACKAGES);
     await bundle("lib/cli/devnet/solana/main.ts", solanaBundle, INLINE_PACKAGES);
+    await bundle("lib/cli/devnet/stellar/main.ts", stellarBundle, INLINE_PACKAGES);
     await bundle("lib/cli/main.ts", serverBundle, INLINE_PACKAGES);
   });
 }

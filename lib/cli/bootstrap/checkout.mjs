@@ -38,3 +38,4 @@ export function startCommand() {
 export const serverBundle = join(root, "dist/meterlock.mjs");
 export const memberBundle = join(root, "dist/member.mjs");
 export const solanaBundle = join(root, "dist/solana.mjs");
+export const stellarBundle = join(root, "dist/stellar.mjs");

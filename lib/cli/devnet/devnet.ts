@@ -5,6 +5,7 @@ import { startChain } from "./chain/chain";
 import type { ChainOptions } from "./chain/recover";
 import { startPostgres } from "./postgres/postgres";
 import { runSolana } from "./solana/run";
+import { runStellarSimulator } from "./stellar/run";
 
 export function runPostgres(dataDir: string, databaseUrl: string): Promise<Stoppable> {
   return keepRunning("PostgreSQL", () => startPostgres(dataDir, databaseUrl));
@@ -26,6 +27,7 @@ export function runChains(
     : undefined;
   return startTogether([
     ...runSolana(dataDir, config),
+    ...runStellarSimulator(dataDir, config),
     ...config.networks.map((network) =>
       keepRunning(network.label, () =>
         startChain({ dataDir, network, relayer, storedTransactions, committeeKeys, swaps }),

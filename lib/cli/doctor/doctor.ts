@@ -15,6 +15,7 @@ import { checkMasterKeys } from "./check-master-keys";
 import { checkExposure } from "./check-exposure";
 import { checkNetwork } from "./check-network";
 import { checkSolana } from "./check-solana";
+import { checkStellar } from "./check-stellar";
 import { checkWait } from "./check-wait";
 import { attempt, type Finding, finding } from "./finding";
 
@@ -70,6 +71,8 @@ async function* examine(): AsyncGenerator<Finding> {
     for (const network of config.networks)
       yield* checkNetwork(network, [config.relayerKey, ...config.spareRelayerKeys]);
     yield* checkSolana(config);
+    const { stellar } = config;
+    if (stellar) for (const network of stellar.networks) yield* checkStellar(network, stellar.key);
   }
   const isAnother = health.answers && !isRunning;
   yield isAnother

@@ -1,4 +1,5 @@
 import type { Address, Hex } from "viem";
+import type { StellarNetwork } from "@/lib/protocol/stellar/networks";
 import type { KmsSettings, MasterKey } from "./master-keys";
 
 export const TOKEN_SIGNATURES = ["eip3009", "eip2612"] as const;
@@ -59,6 +60,14 @@ export type NetworkConfig = Omit<Network<TokenConfig, FloatingToken>, "contracts
   contracts: Record<string, Address>;
 };
 
+export type StellarNetworkConfig = Network & {
+  known: StellarNetwork;
+  /** The most that one payment may cost the fee account, in stroops. */
+  maxFee: number;
+  /** How many accounts may be opened to send from, beside the fee account. Each sends once a ledger. */
+  channels: number;
+};
+
 /** `null` is no limit. */
 export type Guards = {
   /** Gas in a UTC day on each network: for each sponsor that has no budget of its own, and for all of those together. */
@@ -94,6 +103,8 @@ export type Config = {
   spareRelayerKeys: Hex[];
   networks: NetworkConfig[];
   solana: (SolanaFeePayer & { networks: Network[] }) | null;
+  /** `key` is the fee account's Ed25519 seed. */
+  stellar: { key: Hex; networks: StellarNetworkConfig[] } | null;
   /** The committee's roster. Without one there are no swaps, timelock or randomness. */
   rosterFile: string | null;
   bridge: {

@@ -7,6 +7,7 @@ import type { Config, FloatingToken, NetworkConfig, TokenConfig } from "./config
 import { type Environment, guardsOf } from "./environment";
 import type { LocalSecrets } from "./local-secrets";
 import { localSolana } from "./solana";
+import { simulatedStellar } from "./stellar";
 
 export const MULTICALL3 = "0xcA11bde05977b3631167028862bE2a173976CA11";
 
@@ -141,6 +142,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
     solana: env.solana
       ? localSolana(ports.solana, env.blockTimeMs, secrets.relayerKey, env.solanaAccountsPerDay)
       : null,
+    stellar: env.stellar ? simulatedStellar(ports.stellar, env.blockTimeMs, secrets.relayerKey) : null,
     rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? Math.max(30_000, 10 * env.blockTimeMs) },
     egress: {

@@ -13,6 +13,7 @@ import { isPlain, readKmsSettings, readLostMasterKeys, readMasterKeys } from "./
 import { PRESETS } from "./presets";
 import { readJsonFile, readSecret } from "./read-file";
 import { outsideSolana, solanaEntry } from "./solana";
+import { readStellarConfig, stellarEntry } from "./stellar";
 
 const address = z
   .string()
@@ -79,7 +80,9 @@ const presetOrNetwork = z
 const anyNetwork = z.unknown().transform((entry, context): Network => {
   const preset = (entry as { preset?: unknown } | null)?.preset;
   const family = familyOf(typeof preset === "string" ? preset : "");
-  const parsed = (family === "solana" ? solanaEntry : presetOrNetwork).safeParse(entry);
+  const parsed = { evm: presetOrNetwork, solana: solanaEntry, stellar: stellarEntry }[family].safeParse(
+    entry,
+  );
   for (const { path, message } of parsed.error?.issues ?? [])
     context.addIssue({ code: "custom", path, message });
   return parsed.data ?? z.NEVER;
@@ -113,6 +116,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
   const { listed, ...outside } = readOutsideChains(env, path);
   const solanaNetworks = listed.filter(({ id }) => familyOf(id) === "solana");
   const solana = outsideSolana(solanaNetworks, source, env.solanaAccountsPerDay);
+  const stellar = readStellarConfig(source, listed);
   const masterKeys = readMasterKeys(source);
   const relayerKeys = readKeys(source, "METERLOCK_RELAYER_KEY");
   refuseDevelopmentKeys(env.dataDir, {
@@ -120,6 +124,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     METERLOCK_MASTER_KEY: masterKeys.slice(0, 1).filter(isPlain),
     METERLOCK_RELAYER_KEY: relayerKeys,
     METERLOCK_SOLANA_KEY: solana ? [solana.feePayerKey] : [],
+    METERLOCK_STELLAR_KEY: stellar ? [stellar.key] : [],
   });
   const [relayerKey, ...spareRelayerKeys] = relayerKeys;
   return {
@@ -128,6 +133,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     origin: env.origin,
     ...outside,
     solana,
+    stellar,
     admins: env.admins,
     masterKeys,
     lostMasterKeys: readLostMasterKeys(source),

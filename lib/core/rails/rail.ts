@@ -1,4 +1,5 @@
 import type { RailFamily } from "@/lib/protocol/rail-family";
+import type { X402Version } from "@/lib/protocol/x402/headers";
 import type { Scheme } from "@/lib/protocol/x402/permit2";
 import type { Network, Token, TokenSignature } from "../config/config";
 import type { Db } from "../db/connect";
@@ -16,6 +17,10 @@ export type Method = {
   feePayer?: string;
   /** Text that the seller wants in the transaction. */
   memo?: string;
+  /** The offer's, for a chain where it decides the kind of payment. */
+  x402Version?: X402Version;
+  /** The offer's, for a chain where a payment may last no longer. */
+  maxTimeoutSeconds?: number;
 };
 
 /** A chain honours each of these at most once. */
@@ -127,7 +132,7 @@ export type Rail = {
   /** Throws `PaymentRefusedError` if the payload is malformed. */
   peek: (payload: unknown) => Peeked;
   createWallet: () => { address: string; secret: string };
-  drafter: (payer: string, token: Token) => Promise<Drafter>;
+  drafter: (payer: string, token: Token, x402Version?: X402Version) => Promise<Drafter>;
   /** A signature that shows whose the wallet is, and moves no money. */
   signMessage: (walletSecret: string, message: string) => string;
   balance: (token: Token, owner: string) => Promise<Funds>;

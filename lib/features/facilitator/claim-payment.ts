@@ -64,6 +64,12 @@ async function claimFunded(
     });
   } catch (error) {
     if (!(error instanceof HoldRefusedError)) throw error;
+    if (error.counter.startsWith(SEQUENCE_COUNTER) && purchase.rail.family === "stellar") {
+      throw new PaymentRefusedError(
+        "invalid_exact_stellar_payload_nonce_already_used",
+        "Another payment is using this nonce or sequence number. Sign a new one once that has ended.",
+      );
+    }
     if (error.counter.startsWith(SEQUENCE_COUNTER)) {
       throw new PaymentRefusedError(
         "invalid_exact_evm_nonce_already_used",

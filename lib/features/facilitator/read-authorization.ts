@@ -11,7 +11,7 @@ export type Price = { rail: Rail; terms: Terms; target?: Price };
 
 /** Reads a seller's requirements against the operator's networks and tokens, whatever the seller calls them. */
 export function readPrice(core: Core, requirements: Requirements): Price {
-  const { scheme, network, asset, amount, payTo, extra } = requirements;
+  const { scheme, network, asset, amount, payTo, extra, maxTimeoutSeconds } = requirements;
 
   const rail = findRail(core, network);
   if (!rail) {
@@ -35,7 +35,10 @@ export function readPrice(core: Core, requirements: Requirements): Price {
     return { rail, terms: { token, amount, payTo: bridge }, target };
   }
   try {
-    return { rail, terms: { ...method, token, amount, payTo: rail.parseRecipient(payTo) } };
+    return {
+      rail,
+      terms: { ...method, token, amount, maxTimeoutSeconds, payTo: rail.parseRecipient(payTo) },
+    };
   } catch (error) {
     throw error instanceof InvalidAddressError ? invalid(`payTo: ${error.message}.`) : error;
   }
@@ -55,7 +58,7 @@ export function readAuthorization(core: Core, payment: Payment, { rail, terms }:
       `The payment is on network ${JSON.stringify(payment.network)}, not on ${wanted}.`,
     );
   }
-  return rail.readPayment(payment.payload, terms, payment.extensions);
+  return rail.readPayment(payment.payload, { ...terms, x402Version: payment.version }, payment.extensions);
 }
 
 function invalid(message: string): PaymentRefusedError {

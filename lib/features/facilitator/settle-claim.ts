@@ -93,12 +93,17 @@ const REASONS: Record<string, RefusalReason> = {
 /** Where a family has its own name for a reason. */
 const OWN_REASONS: Partial<Record<RailFamily, typeof REASONS>> = {
   solana: { expired: "invalid_exact_svm_transaction_expired" },
+  stellar: {
+    expired: "invalid_exact_stellar_payload_expired",
+    cancelled: "invalid_exact_stellar_payload_wrong_sequence",
+    used_elsewhere: "invalid_exact_stellar_payload_nonce_already_used",
+  },
 };
 
 function toRefusal(reason: string, family: RailFamily): PaymentRefusedError {
   if (reason === "used_elsewhere") {
     return new PaymentRefusedError(
-      "invalid_exact_evm_nonce_already_used",
+      OWN_REASONS[family]?.[reason] ?? "invalid_exact_evm_nonce_already_used",
       "The payment's nonce was used elsewhere: it was cancelled, or another contract sent it. Look at the chain before paying again.",
     );
   }

@@ -10,7 +10,7 @@ export function describeSupport({ rails }: Core): object {
     const facilitatorAddress = permit2Extra(network.tokens[0], "upto")?.facilitatorAddress;
     return [
       { x402Version: 2, scheme: "exact", network: network.id, extra },
-      ...(V1_NETWORKS.has(network.name)
+      ...(V1_NETWORKS.has(network.name) || family === "stellar"
         ? [{ x402Version: 1, scheme: "exact", network: network.name, extra }]
         : []),
       ...(facilitatorAddress

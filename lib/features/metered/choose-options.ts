@@ -22,7 +22,8 @@ export function chooseOptions(core: Core, offer: Offer): Option[] {
     try {
       const requirements = parseRequirements(offer.x402Version, accepted);
       const price = readPrice(core, requirements);
-      const { rail, terms, target } = price;
+      const { rail, target } = price;
+      const terms = { ...price.terms, x402Version: offer.x402Version };
       if (!isDollar({ rail, token: terms.token }) || !rail.canSign(terms, requirements.extra)) {
         throw new PaymentRefusedError(
           "unsupported_token",
@@ -37,6 +38,7 @@ export function chooseOptions(core: Core, offer: Offer): Option[] {
       return [
         {
           ...price,
+          terms,
           usd,
           feeUsd: sellers < usd ? usd - sellers : undefined,
           lifetimeSeconds: requirements.maxTimeoutSeconds,

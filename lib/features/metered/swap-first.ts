@@ -59,7 +59,7 @@ export async function swapFirst(
       const reserved = { ...option, id: held.spendId };
       const draft = await inTurn(
         core,
-        { rail: option.rail, token: option.terms.token, wallet },
+        { rail: option.rail, ...option.terms, wallet },
         async (tx, drafter) => {
           await requireMaySpend(tx, purchase);
           return draftReserved(tx, drafter, reserved);

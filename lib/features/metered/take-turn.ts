@@ -6,13 +6,13 @@ import { secondsFromNow } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
 import { lock, transact } from "@/lib/core/db/transact";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
-import type { Drafter, Rail } from "@/lib/core/rails/rail";
+import type { Drafter, Method, Rail } from "@/lib/core/rails/rail";
 import { meteredCalls, meteredSpends, type Wallet } from "./tables";
 import { walletCounter } from "./wallet";
 
 const POLL_MS = 200;
 
-export type Purse = { rail: Rail; token: Token; wallet: Wallet };
+export type Purse = Pick<Method, "x402Version"> & { rail: Rail; token: Token; wallet: Wallet };
 
 /**
  * Runs `work` in a transaction, with the means to draft one payment. A token that pays by permit honours them one by one,
@@ -23,8 +23,8 @@ export async function inTurn<T>(
   purse: Purse,
   work: (tx: Db, drafter: Drafter) => Promise<T>,
 ): Promise<T> {
-  const { rail, token, wallet } = purse;
-  const drafter = await rail.drafter(wallet.address, token);
+  const { rail, token, wallet, x402Version } = purse;
+  const drafter = await rail.drafter(wallet.address, token, x402Version);
   if (!drafter.rivals) return transact(core.db, (tx) => work(tx, drafter));
 
   for (const deadline = Date.now() + core.config.settleWaitMs; Date.now() < deadline; await sleep(POLL_MS)) {
@@ -32,7 +32,7 @@ export async function inTurn<T>(
       await lock(tx, walletCounter(rail, token, wallet));
       // In this order, a permit that is no longer listed has already moved the nonce that is read next.
       const underWay = await noncesUnderWay(tx, purse);
-      const fresh = await rail.drafter(wallet.address, token);
+      const fresh = await rail.drafter(wallet.address, token, x402Version);
       return underWay.some((nonce) => nonce.startsWith(fresh.rivals ?? ""))
         ? undefined
         : { result: await work(tx, fresh) };
@@ -42,7 +42,7 @@ export async function inTurn<T>(
   throw new ApiError(
     503,
     "wallet_busy",
-    `${token.symbol} pays by permit, one at a time, and this wallet's turn did not come. Nothing was signed.`,
+    `${token.symbol} pays ${rail.family === "evm" ? "by permit" : "in v1"}, one at a time, and this wallet's turn did not come. Nothing was signed.`,
     RETRY_SOON,
   );
 }

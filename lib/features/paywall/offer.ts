@@ -21,14 +21,11 @@ import { V1_NETWORKS } from "@/lib/protocol/x402/v1-networks";
 import type { Call } from "./call-origin";
 import { EMBARGO_HEADER } from "./embargo";
 import { relayUrl } from "./find-api";
-import { allWaysToPay, type Prices, priceFrom } from "./prices";
+import { allWaysToPay, lifetimeOf, type Prices, priceFrom } from "./prices";
 import type { Api, Endpoint } from "./tables";
 
-/** An authorization must outlive the origin's time-out by this much, to be settled after it. */
-const SETTLE_SECONDS = 60;
-
 export function requirementsOf(api: Api, way: Way): Requirements {
-  return toRequirements(way, api.timeoutSeconds + SETTLE_SECONDS);
+  return toRequirements(way, lifetimeOf(api));
 }
 
 /** A route's terms for one request, and the 402 that carries them. */
@@ -82,7 +79,7 @@ function offerReply(
   refusal?: PaymentRefusedError,
 ): Reply {
   const { bridge } = offer.extensions;
-  const accepts = ways.filter(isNamedInV1).map((way) => toV1(api, way, offer.resource));
+  const accepts = waysInV1(ways).map((way) => toV1(api, way, offer.resource));
   const v1 = {
     x402Version: 1,
     error: refusal ? reasonFor(1, refusal.reason) : "payment_required",
@@ -123,6 +120,12 @@ async function chooseWays(core: Core, prices: Prices, headers: HeaderMap): Promi
     unmet = `The preferred token cannot pay. ${error.message}`;
   }
   return { ways: await allWaysToPay(core, prices), unmet };
+}
+
+/** Stock v1 clients throw on Stellar, which they do not know, so it is listed only where they could pay nothing anyway. */
+function waysInV1(ways: Way[]): Way[] {
+  const named = ways.filter(isNamedInV1);
+  return named.length > 0 ? named : ways.filter(({ rail }) => rail.family === "stellar");
 }
 
 /** A v1 payment does not name its token, so of those that go through the bridge each network lists only its first. */

@@ -16,6 +16,13 @@ import type { Api, Endpoint } from "./tables";
 /** A route's price on each network that its seller has an address on, the API's own first. */
 export type Prices = [Price, ...Price[]];
 
+/** An authorization must outlive the origin's time-out by this much, to be settled after it. */
+const SETTLE_SECONDS = 60;
+
+export function lifetimeOf(api: Api): number {
+  return api.timeoutSeconds + SETTLE_SECONDS;
+}
+
 export function pricesOf(core: Core, api: Api, endpoint: Endpoint): Prices {
   const others = Object.entries(endpoint.upto ? {} : api.merchantWallets).flatMap(([network, payTo]) => {
     const rail = findRail(core, network);
@@ -23,7 +30,10 @@ export function pricesOf(core: Core, api: Api, endpoint: Endpoint): Prices {
     const extra = token && rail.offerExtra(token);
     if (!rail || !token || !extra) return [];
     const amount = fromUsd(endpoint.price, token.decimals);
-    return { rail, terms: { ...rail.readMethod("exact", extra), token, payTo, amount } };
+    return {
+      rail,
+      terms: { ...rail.readMethod("exact", extra), token, payTo, amount, maxTimeoutSeconds: lifetimeOf(api) },
+    };
   });
   return [mainPriceOf(core, api, endpoint), ...others];
 }
@@ -65,6 +75,7 @@ function mainPriceOf(core: Core, api: Api, endpoint: Endpoint): Price {
       ...rail.readMethod(scheme, extra),
       token,
       payTo: api.merchantWallet,
+      maxTimeoutSeconds: lifetimeOf(api),
       amount: fromUsd(endpoint.price, token.decimals),
     },
   };
