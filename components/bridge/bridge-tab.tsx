@@ -8,10 +8,12 @@ import { Card } from "@/components/ui/card";
 import { CodeLine } from "@/components/ui/code-line";
 import { Loaded } from "@/components/ui/loaded";
 import { Money } from "@/components/ui/money";
+import { Notice } from "@/components/ui/notice";
 import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
 import { Table, type Column } from "@/components/ui/table";
 import type { BridgeUsageView } from "@/lib/features/bridge/views";
+import { familyOf } from "@/lib/protocol/rail-family";
 import { BridgedPaymentsCard } from "./bridged-payments-card";
 
 const COLUMNS: Column<BridgeUsageView>[] = [
@@ -30,14 +32,23 @@ const COLUMNS: Column<BridgeUsageView>[] = [
 
 export function BridgeTab(): ReactNode {
   const { networks } = useInstance();
-  return networks.some(({ contracts }) => contracts.bridge) ? <BridgeUse /> : <NoRouter />;
+  const families = new Set(networks.map(({ id }) => familyOf(id)));
+  const hasFloat = families.has("evm") && families.has("solana");
+  const hasRouter = networks.some(({ contracts }) => contracts.bridge);
+  return hasRouter || hasFloat ? <BridgeUse hasFloat={hasFloat} /> : <NoRouter />;
 }
 
-function BridgeUse(): ReactNode {
+function BridgeUse({ hasFloat }: { hasFloat: boolean }): ReactNode {
   const { origin } = useInstance();
   const query = useResource<{ usage: BridgeUsageView[] }>("/v1/bridge/usage", { live: true });
   return (
     <>
+      {hasFloat && (
+        <Notice>
+          Between Solana and an EVM network, a buyer pays the operator’s own wallet. No contract holds that
+          money: the buyer trusts the operator to pay you or to refund it.
+        </Notice>
+      )}
       <Card
         flush
         title="Use by service key"

@@ -26,13 +26,16 @@ function legDetail(leg: LegView): ReactNode {
   );
 }
 
-function stepsOf({ status, source, target, refundTransaction }: BridgedPaymentView): Step[] {
+function stepsOf({ status, source, target, refundTransaction, byFloat }: BridgedPaymentView): Step[] {
   return [
     {
       title: "The buyer pays the bridge",
       detail: status === "failed" ? "No money was taken." : legDetail(source),
     },
-    { title: "A solver pays the seller", detail: legDetail(target) },
+    {
+      title: byFloat ? "The operator’s float pays the seller" : "A solver pays the seller",
+      detail: legDetail(target),
+    },
     { title: "The buyer is refunded", detail: legDetail({ ...source, transaction: refundTransaction }) },
   ].flatMap((step, index) => {
     const state = STATES[status][index];
@@ -60,6 +63,7 @@ export function BridgedPaymentDialog({
           Buyer: <Address value={payment.payer} what="buyer" />,
           Seller: <Address value={payment.payTo} what="seller" />,
           "Buyer’s fee": dollars(payment.feeUsd),
+          Trust: payment.byFloat ? "The buyer trusts the operator, whose own wallets carry it" : null,
           Swap: payment.requestId && <Address value={payment.requestId} what="request id" />,
         }}
       />

@@ -8,6 +8,7 @@ import { Notice } from "@/components/ui/notice";
 import { exactTime } from "@/components/ui/relative-time";
 import { isDollar, worthIn } from "@/components/wallet/assets";
 import { formatAmount, toUsd } from "@/lib/protocol/money";
+import { familyOf } from "@/lib/protocol/rail-family";
 import type { BridgeInfo } from "@/lib/protocol/x402/bridge";
 import type { Receipt } from "@/lib/protocol/x402/payment";
 import {
@@ -40,6 +41,8 @@ function trustOf(quote: Quote): string | null {
     return "You sign for the most, and are charged for what the seller says the call used.";
   if (paysOverPermit2(quote) && !quote.delivery)
     return "You sign through Permit2, for this amount and this recipient only.";
+  if (quote.delivery && familyOf(quote.delivery.network.id) !== familyOf(quote.network.id))
+    return "You pay the operator’s own wallet. No contract holds the money: you trust the operator to pay the seller or to refund you.";
   const signed = paysByPermit(quote)
     ? "You sign a permit for this amount. It names no recipient, so you trust this instance to pass it on."
     : "You sign a transfer to this instance’s bridge, and trust it to pass that on.";

@@ -7,6 +7,7 @@ import { createCore } from "@/lib/core/core";
 import { auditLedger } from "@/lib/core/ledger/audit";
 import { auditRelayer } from "@/lib/core/relayer/audit";
 import { auditSecrets } from "@/lib/core/vault/audit";
+import { floatSecrets } from "@/lib/features/bridge/float/wallets";
 import { walletSecrets } from "@/lib/features/metered/audit";
 import { featuresFor } from "./features";
 
@@ -21,7 +22,10 @@ export async function audit(config: Config, options: { json: boolean; dataDir: s
       auditLedger,
       auditRelayer,
       ...featuresFor(config).flatMap((feature) => feature.checks ?? []),
-      auditSecrets((db) => walletSecrets(core, db), config.local ? logFiles(options.dataDir) : []),
+      auditSecrets(
+        async (db) => [...(await walletSecrets(core, db)), ...(await floatSecrets(core, db))],
+        config.local ? logFiles(options.dataDir) : [],
+      ),
     ]);
     const ok = violations.length === 0;
     process.stdout.write(`${options.json ? JSON.stringify({ ok, violations }) : report(violations)}\n`);

@@ -7,7 +7,9 @@ import type { Rail } from "@/lib/core/rails/rail";
 import { acceptReplaced, acceptUnrecorded, gatewaySenders } from "@/lib/core/relayer/unrecorded-nonces";
 import { readKeyHolders } from "@/lib/core/vault/key-holders";
 import { requireStoredKeys } from "@/lib/core/vault/take-up-keys";
+import { stopFloat } from "@/lib/features/bridge/float/start-float";
 import { EXPIRY_MARGIN_SECONDS, MAX_LIFETIME_SECONDS } from "@/lib/features/metered/hold-spend";
+import { abandonPayouts } from "@/lib/features/restore/abandon-payouts";
 import { catchUp } from "@/lib/features/restore/catch-up";
 import { closePayments } from "@/lib/features/restore/close-payments";
 import { countSpends } from "@/lib/features/restore/count-spends";
@@ -54,7 +56,10 @@ async function repair(core: Core, waitSeconds: number, keepKeys: boolean): Promi
   }
 
   const payees = await readPayees(core.db);
-  for (const feature of featuresFor(core.config)) feature.start?.(core);
+  const features = featuresFor(core.config);
+  for (const feature of features) await feature.prepare?.(core);
+  for (const feature of features) feature.start?.(core);
+  await stopFloat(core);
   for (const rail of core.rails) lookForUnrecorded(rail, payees);
   say(`Reading the chains, and following them for ${waitSeconds} s while signed payments expire.`);
   const until = Date.now() + waitSeconds * 1000;
@@ -62,6 +67,8 @@ async function repair(core: Core, waitSeconds: number, keepKeys: boolean): Promi
 
   for (const { id, network, payer, payTo, transaction } of await closePayments(core.db))
     say(`closed    ${network} ${transaction} ${id} from ${payer} to ${payTo} may not have been served`);
+  for (const { kind, network, amount, asset, payTo } of await abandonPayouts(core.db))
+    say(`unpaid?   ${network} ${kind} of ${amount} of ${asset} from the float to ${payTo} is left to you`);
   for (const sender of gatewaySenders(core)) await acceptReplaced(sender);
 }
 

@@ -46,6 +46,7 @@ export async function serve(config: Config, role: Role): Promise<void> {
   );
 
   const features = featuresFor(config);
+  for (const feature of features) await feature.prepare?.(core);
   const jobs = role.work
     ? await startWork(
         core,

@@ -68,6 +68,14 @@ export async function moveHolds(db: Db, moves: Move[]): Promise<void> {
   await db.execute(sql`select ledger_move(${JSON.stringify(rows)}::jsonb)`);
 }
 
+/** What counts against a balance that was read at `block`: open holds, and captures that it does not show yet. */
+export async function readUsed(db: Db, counter: string, block: number): Promise<bigint> {
+  const { rows } = await db.execute<{ used: string }>(sql`
+    select held + (select coalesce(sum(spent), 0) from ledger_entries where counter = ${counter} and block > ${block}) as used
+    from ledger_counters where id = ${counter}`);
+  return BigInt(rows[0]?.used ?? 0);
+}
+
 export type Totals = { held: bigint; spent: bigint };
 
 /** Reads counters in one snapshot. One that was never held against is zero. */

@@ -52,6 +52,8 @@ export type Verified = {
   byContract: boolean;
   /** What to hold while the payment is claimed. */
   lines: Line[];
+  /** Takes holds that end apart from the payer's, in the transaction that claims the payment. */
+  reserve?: (tx: Db, paymentId: string) => Promise<void>;
   /** Waits, briefly, until holds show all that `funds` does. */
   catchUp: () => Promise<void>;
   /** Queues the transfer, if `tx` commits, and returns the submission's id.  */

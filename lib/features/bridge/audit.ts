@@ -1,4 +1,4 @@
-import { and, eq } from "drizzle-orm";
+import { and, eq, sql } from "drizzle-orm";
 import { type Address, erc20Abi, zeroAddress, zeroHash } from "viem";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
 import { readContracts } from "@/lib/core/chain/read-contracts";
@@ -55,7 +55,12 @@ async function* auditDeliveries(db: Db, { chain, router }: RouterNetwork): Async
     .from(payments)
     .leftJoin(bridgeOrders, eq(bridgeOrders.saleId, payments.id))
     .where(
-      and(eq(payments.network, chain.network.id), eq(payments.via, "bridge"), eq(payments.status, "settled")),
+      and(
+        eq(payments.network, chain.network.id),
+        eq(payments.via, "bridge"),
+        eq(payments.status, "settled"),
+        sql`${bridgeOrders.byFloat} is not true`,
+      ),
     );
   for (let start = 0; start < sales.length; start += READS_AT_ONCE) {
     const page = sales.slice(start, start + READS_AT_ONCE);

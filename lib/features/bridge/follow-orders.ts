@@ -1,5 +1,5 @@
 import { and, eq, gt, sql } from "drizzle-orm";
-import { type Address, parseEventLogs } from "viem";
+import { parseEventLogs } from "viem";
 import { oncePer } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import { NOW, newId } from "@/lib/core/db/columns";
@@ -9,7 +9,7 @@ import { concludePayments } from "@/lib/features/facilitator/conclude-payments";
 import { payments } from "@/lib/features/facilitator/tables";
 import { swapSteps } from "@/lib/features/swaps/tables";
 import { bridgeAbi } from "@/lib/protocol/swaps/abi";
-import { type BridgeNetwork, orderKey } from "./bridges";
+import { type BridgeNetwork, floatKey, orderKey } from "./bridges";
 import { bridgeOrders, type Order } from "./tables";
 
 /** Told of orders whose money is back with their payers, in the transaction that records it. */
@@ -24,13 +24,7 @@ export function followOrders(core: Core, { rail, watcher, bridge }: BridgeNetwor
         if (use.transfer?.to === bridge && use.transfer.amount > 0n)
           await recordDeposit(tx, rail, use, use.transfer.amount);
     },
-    rewind: async (tx, block) => {
-      const undone = { deposited: null, depositBlock: null, depositTransaction: null, depositedAt: null };
-      await tx
-        .update(bridgeOrders)
-        .set(undone)
-        .where(and(here, gt(bridgeOrders.depositBlock, block)));
-    },
+    rewind: (tx, block) => undoOrders(tx, rail, block),
   });
 
   watcher.subscribe({
@@ -59,12 +53,21 @@ export function followOrders(core: Core, { rail, watcher, bridge }: BridgeNetwor
         .update(bridgeOrders)
         .set({ requestId: null, forwardBlock: null })
         .where(and(here, gt(bridgeOrders.forwardBlock, block)));
-      await tx
-        .update(bridgeOrders)
-        .set({ returnBlock: null, returnTransaction: null })
-        .where(and(here, gt(bridgeOrders.returnBlock, block)));
     },
   });
+}
+
+/** Forgets the deposits and returns that a reorg has taken off the chain. */
+export async function undoOrders(tx: Db, { network }: Rail, block: number): Promise<void> {
+  const here = eq(bridgeOrders.network, network.id);
+  await tx
+    .update(bridgeOrders)
+    .set({ deposited: null, depositBlock: null, depositTransaction: null, depositedAt: null })
+    .where(and(here, gt(bridgeOrders.depositBlock, block)));
+  await tx
+    .update(bridgeOrders)
+    .set({ returnBlock: null, returnTransaction: null })
+    .where(and(here, gt(bridgeOrders.returnBlock, block)));
 }
 
 /** Anyone can send a buyer's authorization to its token, so a deposit can come with no order, or for another amount. */
@@ -73,6 +76,7 @@ export async function recordDeposit(
   { network }: Rail,
   use: Omit<Use, "transfer">,
   deposited: bigint,
+  byFloat = false,
 ): Promise<void> {
   const deposit = {
     deposited,
@@ -82,13 +86,19 @@ export async function recordDeposit(
   };
   const paid = {
     network: network.id,
-    asset: use.asset as Address,
-    payer: use.payer as Address,
+    asset: use.asset,
+    payer: use.payer,
     nonce: use.nonce,
   };
   await tx
     .insert(bridgeOrders)
-    .values({ id: newId("order"), key: orderKey(network.id, use), ...paid, ...deposit })
+    .values({
+      id: newId("order"),
+      key: (byFloat ? floatKey : orderKey)(network.id, use),
+      byFloat,
+      ...paid,
+      ...deposit,
+    })
     .onConflictDoUpdate({ target: bridgeOrders.key, set: deposit });
 }
 

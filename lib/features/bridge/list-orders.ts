@@ -6,9 +6,9 @@ import type { Core } from "@/lib/core/core";
 import { beforeCursor, equalsIfGiven, type Page, pageQuery, toPage } from "@/lib/core/http/paging";
 import { usdOf } from "@/lib/features/facilitator/list-payments";
 import { type PaymentRow, payments } from "@/lib/features/facilitator/tables";
-import { type SourceState, swaps } from "@/lib/features/swaps/tables";
+import { swaps } from "@/lib/features/swaps/tables";
 import { usdToJson } from "@/lib/protocol/money";
-import { bridgeOrders, type Order } from "./tables";
+import { bridgeOrders, floatPayouts, type Order } from "./tables";
 import type { BridgedPaymentView, BridgedStatus, BridgeUsageView } from "./views";
 
 export const ordersQuery = pageQuery.extend({
@@ -32,11 +32,18 @@ export async function listOrders(
   query: z.output<typeof ordersQuery>,
 ): Promise<Page<BridgedPaymentView>> {
   const rows = await db
-    .select({ order: bridgeOrders, sale: payments, swap: swaps.state, serviceKeyId: serviceKeys.id })
+    .select({
+      order: bridgeOrders,
+      sale: payments,
+      swap: swaps.state,
+      serviceKeyId: serviceKeys.id,
+      refund: floatPayouts.nonce,
+    })
     .from(bridgeOrders)
     .innerJoin(payments, eq(payments.id, bridgeOrders.saleId))
     .leftJoin(serviceKeys, ownKey(account))
     .leftJoin(swaps, eq(swaps.requestId, bridgeOrders.requestId))
+    .leftJoin(floatPayouts, and(eq(floatPayouts.key, bridgeOrders.key), eq(floatPayouts.kind, "refund")))
     .where(
       and(
         ofAccount(account),
@@ -46,9 +53,9 @@ export async function listOrders(
     )
     .orderBy(desc(bridgeOrders.id))
     .limit(query.limit + 1);
-  const views = rows.map(({ order, sale, swap, serviceKeyId }): BridgedPaymentView => ({
+  const views = rows.map(({ order, sale, swap, serviceKeyId, refund }): BridgedPaymentView => ({
     id: order.id,
-    status: statusOf(order, sale, swap),
+    status: statusOf(order, sale, refund !== null || swap === "cancelling" || swap === "refundable"),
     payer: order.payer,
     payTo: sale.payTo,
     source: {
@@ -65,6 +72,7 @@ export async function listOrders(
     },
     amountUsd: usdToJson(usdOf(sale)),
     feeUsd: usdToJson(order.feeUsd ?? 0n),
+    byFloat: order.byFloat,
     requestId: order.requestId,
     refundTransaction: order.returnTransaction,
     serviceKeyId,
@@ -73,13 +81,11 @@ export async function listOrders(
   return toPage(views, query);
 }
 
-function statusOf(order: Order, sale: PaymentRow, swap: SourceState | null): BridgedStatus {
+function statusOf(order: Order, sale: PaymentRow, turnedBack: boolean): BridgedStatus {
   if (sale.status === "settled") return "delivered";
   if (order.returnBlock !== null) return "refunded";
   if (order.deposited === null) return sale.status === "settling" ? "paying" : "failed";
-  return sale.status !== "settling" || swap === "cancelling" || swap === "refundable"
-    ? "refunding"
-    : "swapping";
+  return sale.status !== "settling" || turnedBack ? "refunding" : "swapping";
 }
 
 export async function readUsage({ db }: Core, account: Address): Promise<BridgeUsageView[]> {

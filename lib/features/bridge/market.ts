@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { oncePer } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import type { Rail } from "@/lib/core/rails/rail";
@@ -6,21 +5,15 @@ import { type RouterSettings, readRouterSettings } from "@/lib/features/swaps/ro
 import { readOffers } from "@/lib/features/swaps/solver-offers";
 import type { SolverOffer } from "@/lib/features/swaps/tables";
 import { type BridgeNetwork, bridgesOf } from "./bridges";
+import { recently } from "./recently";
 
 /** What a quote rests on. `routers` lacks a network whose node is not answering. */
 export type Market = { offers: SolverOffer[]; routers: Map<Rail, RouterSettings> };
 
 const OFFERS_FRESH_MS = 250;
-const SETTINGS_FRESH_MS = 2000;
-const SETTINGS_USABLE_MS = 60_000;
-const SETTINGS_WAIT_MS = 3000;
 
-type Known<T> = { at: number; value: Promise<T> };
-type Settings = Known<RouterSettings | undefined> & { renewing?: boolean };
-
-const caches = oncePer<Core, { offers?: Known<SolverOffer[]>; routers: Map<Rail, Settings> }>(() => ({
-  routers: new Map(),
-}));
+const caches = oncePer<Core, { offers?: { at: number; value: Promise<SolverOffer[]> } }>(() => ({}));
+const recentSettings = recently<RouterSettings>();
 
 /** As it is now, for deciding whether to take money. */
 export async function readMarket(core: Core, source: BridgeNetwork): Promise<Market> {
@@ -35,26 +28,13 @@ export async function recentMarket(core: Core): Promise<Market> {
     cache.offers = { at: Date.now(), value: readOffers(core.db) };
   const offers = await cache.offers.value;
   const routers = new Map<Rail, RouterSettings>();
-  const pending = bridgesOf(core).map((source) => [source.rail, recentSettings(core, source)] as const);
+  const pending = bridgesOf(core).map(
+    (source) =>
+      [source.rail, recentSettings(source.rail, "router", () => readRouterSettings(core, source))] as const,
+  );
   for (const [rail, reading] of pending) {
     const settings = await reading;
     if (settings) routers.set(rail, settings);
   }
   return { offers, routers };
-}
-
-function recentSettings(core: Core, source: BridgeNetwork): Promise<RouterSettings | undefined> {
-  const { routers } = caches(core);
-  const known = routers.get(source.rail);
-  const age = known ? Date.now() - known.at : Infinity;
-  if (known && (age < SETTINGS_FRESH_MS || known.renewing)) return known.value;
-
-  const value = Promise.race([
-    readRouterSettings(core, source).catch(() => undefined),
-    sleep(SETTINGS_WAIT_MS, undefined, { ref: false }),
-  ]);
-  const meanwhile = known && age < SETTINGS_USABLE_MS ? known.value : value;
-  routers.set(source.rail, { at: Date.now(), value: meanwhile, renewing: true });
-  void value.then(() => routers.set(source.rail, { at: Date.now(), value }));
-  return meanwhile;
 }

@@ -94,7 +94,7 @@ function readStandings(
     .leftJoin(relayerCalls, eq(relayerCalls.id, transfers.submissionId))
     .leftJoin(swaps, eq(swaps.requestId, bridgeOrders.requestId))
     .leftJoin(swapSteps, OUTCOME_OF_SWAP)
-    .where(and(eq(bridgeOrders.network, chain.network.id), which));
+    .where(and(eq(bridgeOrders.network, chain.network.id), eq(bridgeOrders.byFloat, false), which));
 }
 
 function nextStep(core: Core, { order, sale, swap, outcome, overdue }: Standing): [string, Hex] | undefined {

@@ -1,5 +1,5 @@
 import { and, eq, inArray } from "drizzle-orm";
-import type { Address, Hex } from "viem";
+import type { Hex } from "viem";
 import { NOW, newId } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
 import { hold } from "@/lib/core/ledger/ledger";
@@ -12,6 +12,7 @@ import { bridgeOrders } from "./tables";
 
 export type NewOrder = {
   key: Hex;
+  byFloat: boolean;
   rail: Rail;
   signed: Authorization;
   verified: Verified;
@@ -22,7 +23,7 @@ export type NewOrder = {
 
 /** Queues the buyer's transfer to the bridge, and records what is to become of it. Returns the order's id. */
 export async function placeOrder(tx: Db, saleId: string, order: NewOrder): Promise<string> {
-  const { key, rail, signed, quote, sale } = order;
+  const { key, byFloat, rail, signed, quote, sale } = order;
   const transferId = await recordTransfer(tx, await handOverHold(tx, saleId, key), order);
   const terms = {
     saleId,
@@ -35,13 +36,13 @@ export async function placeOrder(tx: Db, saleId: string, order: NewOrder): Promi
   };
   const paid = {
     network: rail.network.id,
-    asset: signed.token.address as Address,
-    payer: signed.payer as Address,
+    asset: signed.token.address,
+    payer: signed.payer,
     nonce: signed.nonce,
   };
   const [row] = await tx
     .insert(bridgeOrders)
-    .values({ id: newId("order"), key, ...paid, ...terms })
+    .values({ id: newId("order"), key, byFloat, ...paid, ...terms })
     .onConflictDoUpdate({ target: bridgeOrders.key, set: terms })
     .returning({ id: bridgeOrders.id });
   if (!row) throw new Error("The order was not stored.");
@@ -58,10 +59,11 @@ async function handOverHold(tx: Db, saleId: string, key: Hex): Promise<string> {
   return sale.holdId;
 }
 
-async function recordTransfer(
+/** Queues a transfer that buys no response, under a hold that the caller takes. */
+export async function recordTransfer(
   tx: Db,
   holdId: string,
-  { rail, signed, verified, sending }: NewOrder,
+  { rail, signed, verified, sending }: Pick<NewOrder, "rail" | "signed" | "verified" | "sending">,
 ): Promise<string> {
   const { asset, payer, nonce, payTo, amount, validBefore, fingerprint, token } = signed;
   const id = newId("pay");

@@ -30,7 +30,11 @@ export function bridgeRoutes(findGoods: GoodsFinder): Route[] {
       summary: "Where and for what fee a buyer on another chain can pay",
       guard: anyone,
       cors: true,
-      handle: async ({ core }) => json(bridgeInfo(core)),
+      query: z.object({
+        network: networkField.optional().describe("The seller's, to get the addresses that pay it"),
+      }),
+      handle: async ({ core, query: { network } }) =>
+        json(bridgeInfo(core, network === undefined ? undefined : requireRail(core, network))),
     }),
     route({
       method: "POST",

@@ -93,7 +93,7 @@ export async function settleAhead(
   if (purchase?.via !== "bridge") {
     throw new PaymentRefusedError(
       "invalid_exact_evm_payload_recipient_mismatch",
-      "sourcePayment must pay the bridge, in another token or on another chain than the seller's.",
+      `sourcePayment must pay the bridge, in another token or on another chain than the seller's. /bridge/info?network=${price.rail.network.name} has its addresses.`,
     );
   }
 

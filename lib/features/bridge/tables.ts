@@ -71,7 +71,7 @@ export const floatPayouts = pgTable(
   {
     id: text().primaryKey(),
     /** Its order's key. A withdrawal has a random one. */
-    key: text().notNull(),
+    key: text().$type<Hex>().notNull(),
     kind: text().$type<PayoutKind>().notNull(),
     /** Set on a delivery. */
     saleId: text("sale_id").unique(),

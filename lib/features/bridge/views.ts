@@ -15,6 +15,8 @@ export type BridgedPaymentView = {
   target: LegView;
   amountUsd: number;
   feeUsd: number;
+  /** The operator's float carried it, and not a solver. */
+  byFloat: boolean;
   requestId: string | null;
   refundTransaction: string | null;
   /** `null` for a payment to a hosted API. */

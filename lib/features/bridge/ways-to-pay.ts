@@ -8,30 +8,36 @@ import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Requirements } from "@/lib/protocol/x402/requirements";
 import { bridgesOf, findBridge } from "./bridges";
+import { quoteFloat } from "./float/quote";
+import { assetsOn, floatSources } from "./float/wallets";
 import { type Market, recentMarket } from "./market";
-import { quoteBridge } from "./quote";
+import { quoteBridge, type Wanted } from "./quote";
 
 /** One entry for an offer's `accepts`. */
 export type Way = Price & { extra: Record<string, unknown> };
 
 export type Preference = { network?: string; token?: string };
 
-/** The seller's own terms, and every other token that a stock client can sign for and a solver can take now. */
+/** The seller's own terms, and every other token that a stock client can sign for and a solver or the float can take now. */
 export async function waysToPay(core: Core, price: Price): Promise<Way[]> {
   const asked = { rail: price.rail, token: price.terms.token };
   const sources = (price.terms.upto ? [] : bridgesOf(core))
+    .filter(({ rail }) => rail.family === price.rail.family)
     .flatMap(({ rail }) => rail.network.tokens.map((token) => ({ rail, token })))
     .filter((from) => from.token.signatures.includes("eip3009") && !isSameAsset(from, asked));
-  const market = sources.length > 0 && (await recentMarket(core));
+  const [market, floated] = await Promise.all([
+    sources.length > 0 && recentMarket(core),
+    price.terms.upto ? [] : floatWays(core, price),
+  ]);
   const bridged = sources.flatMap(
-    (from) => (market && unlessRefused(() => bridgedWay(core, market, price, from))) || [],
+    (from) => (market && unlessRefused(() => solversWay(core, market, price, from))) || [],
   );
   const direct = unlessRefused(() => directWay(price));
-  if (!direct) return bridged;
+  if (!direct) return [...bridged, ...floated];
   // A stock client takes the first entry on its network, and cannot sign a permit.
   return price.terms.permit2 || asked.token.signatures.includes("eip3009")
-    ? [direct, ...bridged]
-    : [...bridged, direct];
+    ? [direct, ...bridged, ...floated]
+    : [...bridged, direct, ...floated];
 }
 
 /** Throws `PaymentRefusedError`, saying why, if the preferred token cannot pay this price. */
@@ -43,7 +49,8 @@ export async function preferredWay(core: Core, price: Price, preference: Prefere
       "unsupported_token",
       "A route that charges by use is paid in its own token only.",
     );
-  return bridgedWay(core, await recentMarket(core), price, from);
+  if (from.rail.family !== price.rail.family) return floatWay(core, price, from);
+  return solversWay(core, await recentMarket(core), price, from);
 }
 
 /** Also by AnySpend's spelling, such as `base-mainnet`. */
@@ -72,19 +79,33 @@ export function directWay(price: Price): Way {
   return { ...price, extra: overPermit2 ?? extraOf({ rail, token: terms.token }) };
 }
 
-function bridgedWay(core: Core, market: Market, { rail, terms }: Price, from: Asset): Way {
-  const { amount } = quoteBridge(core, market, {
-    from,
-    to: { rail, token: terms.token },
-    amountOut: terms.amount,
-  });
+function solversWay(core: Core, market: Market, price: Price, from: Asset): Way {
+  const { amount } = quoteBridge(core, market, wantedFor(price, from));
+  return bridgedWay(price, from, findBridge(core, from.rail)?.bridge ?? "", amount);
+}
+
+async function floatWay(core: Core, price: Price, from: Asset): Promise<Way> {
+  const quote = await quoteFloat(core, wantedFor(price, from));
+  return bridgedWay(price, from, quote.from.address, quote.amount);
+}
+
+async function floatWays(core: Core, price: Price): Promise<Way[]> {
+  const sources = floatSources(core, price.rail).flatMap(assetsOn);
+  const ways = await Promise.all(sources.map((from) => floatWay(core, price, from).catch(ignoreRefusal)));
+  return ways.flatMap((way) => way ?? []);
+}
+
+function wantedFor({ rail, terms }: Price, from: Asset): Wanted {
+  return { from, to: { rail, token: terms.token }, amountOut: terms.amount };
+}
+
+function bridgedWay({ rail, terms }: Price, from: Asset, payTo: string, amount: bigint): Way {
   const bridge: BridgeTarget = {
     network: rail.network.id,
     asset: terms.token.address,
     payTo: terms.payTo,
     amount: String(terms.amount),
   };
-  const payTo = findBridge(core, from.rail)?.bridge ?? "";
   return {
     rail: from.rail,
     terms: { token: from.token, payTo, amount },
@@ -115,9 +136,13 @@ export function unlessRefused<T>(attempt: () => T): T | undefined {
   try {
     return attempt();
   } catch (error) {
-    if (error instanceof PaymentRefusedError) return undefined;
-    throw error;
+    return ignoreRefusal(error);
   }
+}
+
+export function ignoreRefusal(error: unknown): undefined {
+  if (error instanceof PaymentRefusedError) return undefined;
+  throw error;
 }
 
 function quoted(text: string): string {

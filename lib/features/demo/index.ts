@@ -5,10 +5,12 @@ import { header, type Incoming, json } from "@/lib/core/http/message";
 import { anyone, route } from "@/lib/core/http/route";
 import { ensureDemo } from "./ensure-demo";
 import { drip, faucetSchema } from "./faucet";
+import { fundFloat } from "./fund-float";
 
 /** The faucet and the demo wallet. Production does not mount this. */
 export function demo(local: NonNullable<Config["local"]>): Feature {
   return {
+    start: fundFloat,
     routes: [
       route({
         method: "POST",

@@ -12,6 +12,7 @@ import { inSpan } from "@/lib/core/telemetry/tracing";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { verifyAndBind } from "./bind-payment";
 import { findPayment, isOwed, isTaken, type Purchase } from "./find-payment";
+import { FLOAT_COUNTER } from "./float-addresses";
 import { type PaymentRow, payments } from "./tables";
 
 /** One request's exclusive right to a payment. */
@@ -80,6 +81,12 @@ async function claimFunded(
       throw new PaymentRefusedError(
         "permit2_allowance_required",
         "Payments under way take what the payer has approved for Permit2. Approve more.",
+      );
+    }
+    if (error.counter.startsWith(FLOAT_COUNTER)) {
+      throw new PaymentRefusedError(
+        "no_liquidity",
+        "Payments under way take what the bridge's float could deliver for this one.",
       );
     }
     if (!error.counter.startsWith("payer ")) throw error;
@@ -154,6 +161,7 @@ async function insertClaim(
     ...((await purchase.alongside?.(tx, { paymentId: row.id, holdId })) ?? []),
     ...verified.lines,
   ]);
+  await verified.reserve?.(tx, row.id);
   return { id: row.id, lease, rail, unsubmitted: submit === "now" ? null : verified };
 }
 
@@ -207,11 +215,11 @@ async function resume(
 /** The condition under which `insertClaim` takes over a row. */
 function mayBeTriedAgain(
   row: PaymentRow,
-  { rail, authorization: { payTo, amount, validBefore } }: Purchase,
+  { rail, sentOn = rail, authorization: { payTo, amount, validBefore } }: Purchase,
 ): boolean {
   const sameTerms =
     row.payTo === payTo &&
     (row.maxAmount ?? row.amount) === amount &&
-    (rail.outlives !== undefined || row.validBefore === validBefore);
+    (sentOn.outlives !== undefined || row.validBefore === validBefore);
   return sameTerms && !isTaken(row);
 }

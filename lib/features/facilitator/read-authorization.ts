@@ -5,6 +5,7 @@ import { InvalidAddressError } from "@/lib/protocol/address";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { parseRequirements, type Requirements } from "@/lib/protocol/x402/requirements";
+import { floatAddresses } from "./float-addresses";
 
 /** `target` is set when `terms` pay the bridge, and is what the seller then gets. */
 export type Price = { rail: Rail; terms: Terms; target?: Price };
@@ -29,11 +30,15 @@ export function readPrice(core: Core, requirements: Requirements): Price {
   if (amount === 0n) throw invalid("The amount must be more than 0.");
   if (method.upto && !rail.network.tokens.includes(token))
     throw invalid(`"upto" takes dollar tokens only, not ${token.symbol}.`);
-  const { bridge } = rail.network.contracts;
-  if (!method.permit2 && extra.bridge && bridge?.toLowerCase() === payTo.toLowerCase()) {
+  const bridge = [rail.network.contracts.bridge, floatAddresses(core).get(rail)].find(
+    (address) => address?.toLowerCase() === payTo.toLowerCase(),
+  );
+  if (!method.permit2 && extra.bridge && bridge) {
     const target = readPrice(core, parseRequirements(2, { ...(extra.bridge as object), scheme, extra: {} }));
-    return { rail, terms: { token, amount, payTo: bridge }, target };
+    return { rail, terms: { ...method, token, amount, payTo: bridge }, target };
   }
+  if (bridge && bridge === floatAddresses(core).get(rail))
+    throw invalid("payTo: this is the bridge's float, which sends back what pays no seller.");
   try {
     return {
       rail,

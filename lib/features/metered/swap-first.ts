@@ -3,12 +3,14 @@ import type { Core } from "@/lib/core/core";
 import { NOW } from "@/lib/core/db/columns";
 import { transact } from "@/lib/core/db/transact";
 import { ApiError, RETRY_SOON } from "@/lib/core/http/errors";
-import type { Draft } from "@/lib/core/rails/rail";
+import type { Draft, Terms } from "@/lib/core/rails/rail";
 import { toBridgedPurchase } from "@/lib/features/bridge/bridged-purchase";
-import { type BridgeNetwork, bridgesOf } from "@/lib/features/bridge/bridges";
+import { findSource, type Source } from "@/lib/features/bridge/bridges";
+import { quoteFloat } from "@/lib/features/bridge/float/quote";
 import { recentMarket } from "@/lib/features/bridge/market";
-import { type Quote, quoteBridge } from "@/lib/features/bridge/quote";
-import { unlessRefused } from "@/lib/features/bridge/ways-to-pay";
+import { type Quote, quoteBridge, type Wanted } from "@/lib/features/bridge/quote";
+import { ignoreRefusal } from "@/lib/features/bridge/ways-to-pay";
+import { openAccountFor } from "@/lib/features/facilitator/open-account";
 import { SettlementPendingError } from "@/lib/features/facilitator/settle-claim";
 import { settlePayment } from "@/lib/features/facilitator/settle-payment";
 import { payments } from "@/lib/features/facilitator/tables";
@@ -38,7 +40,7 @@ import { findWallet, openWallet } from "./wallet";
 
 const SWAP_LIFETIME_SECONDS = 120;
 
-type Swap = { source: BridgeNetwork; outlay: Outlay; quote: Quote };
+type Swap = { source: Source; outlay: Outlay; quote: Quote };
 
 /**
  * Pays an offer that the wallet cannot, by first having the bridge bring the asked token to the wallet itself, so the
@@ -90,17 +92,17 @@ async function hasAbandonedSwap({ db }: Core, { rail, terms }: Option, wallet: W
 
 /** The wallet's other dollar tokens that could cover the price and the fee. */
 async function findSwaps(core: Core, { rail, terms, usd }: Option, keyId: string): Promise<Swap[]> {
-  const sources = bridgesOf(core);
-  if (sources.length === 0) return [];
-  const market = await recentMarket(core);
+  const sources = core.rails.flatMap((from) => findSource(core, from, rail) ?? []);
   const to = { rail, token: terms.token };
+  const quoteFrom = async (source: Source, wanted: Wanted): Promise<Quote> =>
+    "byFloat" in source ? quoteFloat(core, wanted) : quoteBridge(core, await recentMarket(core), wanted);
   const candidates = sources.flatMap((source) =>
     source.rail.network.tokens.map(async (token): Promise<Swap[]> => {
       const from = { rail: source.rail, token };
       const quote =
         !isSameAsset(from, to) &&
         source.rail.offerExtra(token) &&
-        unlessRefused(() => quoteBridge(core, market, { from, to, amountOut: terms.amount }));
+        (await quoteFrom(source, { from, to, amountOut: terms.amount }).catch(ignoreRefusal));
       if (!quote) return [];
       const wallet = await findWallet(core, keyId, source.rail);
       const funds = await source.rail.balance(token, wallet.address);
@@ -140,12 +142,11 @@ async function holdBoth(
       lifetimeSeconds,
       limits: limitsFor(option.usd),
     });
-    const terms = { token: outlay.token, payTo: source.bridge, amount: quote.amount };
     const swap = {
       ...outlay,
       id: swapId,
       kind: "swap",
-      terms,
+      terms: termsOf(source, outlay),
       feeUsd: quote.feeUsd,
       lifetimeSeconds: SWAP_LIFETIME_SECONDS,
     } as const;
@@ -161,20 +162,24 @@ async function bringToWallet(
   { source, outlay }: Swap,
   draft: Draft,
 ): Promise<void> {
-  const payload = draft.sign(await openWallet(core, outlay.wallet));
-  const signed = source.rail.readPayment(payload, {
-    token: outlay.token,
-    payTo: source.bridge,
-    amount: outlay.amount,
-  });
+  const sponsor = spender.key.account;
+  if (rail.openAccount) {
+    const receiver = { rail, token: terms.token, address: wallet.address, sponsor };
+    await openAccountFor(core, "url", { ...receiver, walletSecret: await openWallet(core, wallet) });
+  }
+  const secret = await openWallet(core, outlay.wallet);
+  await draft.prepare?.(secret);
+  const signed = source.rail.readPayment(draft.sign(secret), termsOf(source, outlay));
   const sale = {
     price: { rail, terms: { token: terms.token, amount: terms.amount, payTo: wallet.address } },
     goods: { seller: null, scope: "swap", resource: wallet.keyId },
+    sponsor,
   };
-  await settlePayment(core, {
-    ...(await toBridgedPurchase(core, source, signed, sale)),
-    sponsor: spender.key.account,
-  });
+  await settlePayment(core, await toBridgedPurchase(core, source, signed, sale));
+}
+
+function termsOf({ rail, bridge }: Source, { token, amount }: Outlay): Terms {
+  return { ...rail.readMethod("exact", rail.offerExtra(token) ?? {}), token, payTo: bridge, amount };
 }
 
 function explain(error: unknown, { outlay }: Swap): unknown {

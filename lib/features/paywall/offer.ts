@@ -57,9 +57,9 @@ export function askingFor(core: Core, call: Call, prices: Prices): Asking {
 function extensionsOf(
   core: Core,
   { upto, subscription }: Endpoint,
-  { terms }: Price,
+  { rail, terms }: Price,
 ): Record<string, unknown> {
-  const info = bridgeInfo(core);
+  const info = bridgeInfo(core, rail);
   const schema = { type: "object" };
   return {
     ...(info.payTo && !upto && !subscription && { bridge: { info, schema } }),

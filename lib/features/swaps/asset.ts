@@ -8,7 +8,8 @@ export type Asset = { rail: Rail; token: Token };
 export function findNamedToken(rail: Rail, name: string): Token | undefined {
   const wanted = name.trim().toLowerCase();
   return (
-    rail.findToken(wanted) ?? allTokens(rail.network).find(({ symbol }) => symbol.toLowerCase() === wanted)
+    rail.findToken(name.trim()) ??
+    allTokens(rail.network).find(({ symbol }) => symbol.toLowerCase() === wanted)
   );
 }
 

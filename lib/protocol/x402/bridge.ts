@@ -14,4 +14,6 @@ export type BridgeInfo = {
   payToByChain: Record<string, string>;
   feePayerSvm: string | null;
   feeBps: number;
+  /** The operator's own wallets, which take payments between Solana and an EVM chain. */
+  float?: { payToByChain: Record<string, string>; trust: string };
 };
