@@ -16,7 +16,7 @@ import type { ActionView } from "@/lib/features/account/views";
 import { AccountFilter } from "./account-filter";
 
 const KNOWN_ACTIONS = Object.entries({
-  admin: ["pause_agent", "retry_job", "revoke_agent", "switch"],
+  admin: ["pause_agent", "retry_job", "revoke_agent", "switch", "withdraw_float"],
   agent: ["approve", "link", "reject", "revoke", "update"],
   api: ["create", "delete", "price", "update"],
   key: ["create", "export", "export_refused", "revoke", "rotate", "update", "withdraw"],

@@ -68,7 +68,9 @@ async function repair(core: Core, waitSeconds: number, keepKeys: boolean): Promi
   for (const { id, network, payer, payTo, transaction } of await closePayments(core.db))
     say(`closed    ${network} ${transaction} ${id} from ${payer} to ${payTo} may not have been served`);
   for (const { kind, network, amount, asset, payTo } of await abandonPayouts(core.db))
-    say(`unpaid?   ${network} ${kind} of ${amount} of ${asset} from the float to ${payTo} is left to you`);
+    say(
+      `abandoned ${network} ${kind} of ${amount} of ${asset} from the float to ${payTo} may not have been paid`,
+    );
   for (const sender of gatewaySenders(core)) await acceptReplaced(sender);
 }
 

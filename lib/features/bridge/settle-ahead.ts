@@ -8,7 +8,7 @@ import { invalidRequest } from "@/lib/core/http/errors";
 import { networkField, urlField } from "@/lib/core/http/fields";
 import { PaymentInUseError } from "@/lib/features/facilitator/claim-payment";
 import type { Goods, Purchase } from "@/lib/features/facilitator/find-payment";
-import { type Price, readPrice } from "@/lib/features/facilitator/read-authorization";
+import { type Price, readDelivery } from "@/lib/features/facilitator/read-authorization";
 import { SettlementPendingError, settleClaim } from "@/lib/features/facilitator/settle-claim";
 import { claimWhenFree } from "@/lib/features/facilitator/settle-payment";
 import { payments } from "@/lib/features/facilitator/tables";
@@ -59,7 +59,7 @@ export type Settled = { xPayment: string; sourceTxId: string; targetTxId: string
 const MIN_KEY_LENGTH = 16;
 
 export function readTarget(core: Core, accept: Record<string, unknown>): Price {
-  const price = readPrice(
+  const price = readDelivery(
     core,
     parseRequirements("maxAmountRequired" in accept ? 1 : 2, { scheme: "exact", ...accept }),
   );

@@ -34,7 +34,10 @@ export function readPrice(core: Core, requirements: Requirements): Price {
     (address) => address?.toLowerCase() === payTo.toLowerCase(),
   );
   if (!method.permit2 && extra.bridge && bridge) {
-    const target = readPrice(core, parseRequirements(2, { ...(extra.bridge as object), scheme, extra: {} }));
+    const target = readDelivery(
+      core,
+      parseRequirements(2, { ...(extra.bridge as object), scheme, extra: {} }),
+    );
     return { rail, terms: { ...method, token, amount, payTo: bridge }, target };
   }
   if (bridge && bridge === floatAddresses(core).get(rail))
@@ -47,6 +50,12 @@ export function readPrice(core: Core, requirements: Requirements): Price {
   } catch (error) {
     throw error instanceof InvalidAddressError ? invalid(`payTo: ${error.message}.`) : error;
   }
+}
+
+/** What the bridge is to pay a seller. That transfer is this instance's own, so the terms need not name a fee payer. */
+export function readDelivery(core: Core, requirements: Requirements): Price {
+  const feePayer = findRail(core, requirements.network)?.signers[0];
+  return readPrice(core, { ...requirements, extra: { feePayer, ...requirements.extra } });
 }
 
 export function readAuthorization(core: Core, payment: Payment, { rail, terms }: Price): Authorization {

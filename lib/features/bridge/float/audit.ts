@@ -24,18 +24,23 @@ export async function* auditFloat({ db, chains }: AuditContext): AsyncIterable<V
     const address = wallets.find(({ family }) => family === chain.rail.family)?.address;
     if (!address) continue;
     const here = payouts.filter(({ network }) => network === chain.rail.network.id);
-    yield* auditTransfers(chain, address, here);
+    const queued = await db
+      .select({ nonce: payments.nonce })
+      .from(payments)
+      .where(and(eq(payments.network, chain.rail.network.id), eq(payments.payer, address)));
+    yield* auditTransfers(chain, address, here, new Set(queued.map(({ nonce }) => nonce)));
     yield* auditDeposits(chain, address, byOrder);
     yield* auditBalances(chain, address, here, byOrder);
   }
   yield* auditOrders(db, byOrder);
 }
 
-/** Each paid payout is one transfer out of the float, and the float made no other. */
+/** Each paid payout is one transfer out of the float, and none other was queued here and made. */
 function* auditTransfers(
   { uses, height }: ChainView,
   address: string,
   payouts: Payout[],
+  queued: Set<string>,
 ): Iterable<Violation> {
   const recorded = new Set<Use>();
   for (const payout of payouts.filter(({ status }) => status === "paid")) {
@@ -45,7 +50,7 @@ function* auditTransfers(
       yield { invariant: "transfers", detail: `${payout.id} is paid, but the chain shows no such transfer` };
   }
   for (const use of uses.values())
-    if (use.payer === address && use.transfer && !recorded.has(use))
+    if (use.payer === address && use.transfer && queued.has(use.nonce) && !recorded.has(use))
       yield {
         invariant: "transfers",
         detail: `${use.transaction} paid out of the float, and has no paid payout`,
