@@ -5,6 +5,9 @@ import type { AuditCheck, Violation } from "../audit/check";
 import type { Db } from "../db/connect";
 import { containsCredential } from "./credential";
 
+/** Hex, and the longer words of base58 and base32 that Solana's and Stellar's keys are. */
+const KEY_SHAPES = [/[0-9a-f]{64}/gi, /[1-9A-Za-z]{56,}/g];
+
 /** Searches every row of every table, and the log files, for API keys and for the given private keys. */
 export function auditSecrets(privateKeys: (db: Db) => Promise<string[]>, logFiles: string[]): AuditCheck {
   return async function* ({ core, db }): AsyncIterable<Violation> {
@@ -17,7 +20,7 @@ export function auditSecrets(privateKeys: (db: Db) => Promise<string[]>, logFile
     const known = new Set(keys.map((key) => key.replace(/^0x/, "").toLowerCase()));
     const leaks = (text: string): boolean =>
       containsCredential(text) ||
-      (text.toLowerCase().match(/[0-9a-f]{64}/g) ?? []).some((word) => known.has(word));
+      KEY_SHAPES.some((shape) => (text.match(shape) ?? []).some((word) => known.has(word.toLowerCase())));
 
     const tables = await db.execute<{ name: string }>(sql`
       select format('%I.%I', schemaname, tablename) as name from pg_tables where schemaname in ('public', 'graphile_worker')`);
