@@ -107,6 +107,12 @@ function toRefusal(reason: string, family: RailFamily): PaymentRefusedError {
       "The payment's nonce was used elsewhere: it was cancelled, or another contract sent it. Look at the chain before paying again.",
     );
   }
+  if (reason === "restored") {
+    return new PaymentRefusedError(
+      "invalid_transaction_state",
+      "This instance was restored from a backup while it held the payment. Before paying again, ask the operator for it.",
+    );
+  }
   if (reason === "refunded") {
     return new PaymentRefusedError(
       "payment_refunded",
