@@ -19,7 +19,7 @@ export async function describeMachine(chain: Chain): Promise<string> {
   const memory = `${whole(totalmem() / 2 ** 30)} GiB`;
   return [
     `- Hardware: ${availableParallelism()} cores of ${cpus()[0]?.model}, ${memory}, ${process.platform} ${process.arch}; load average ${loadAtStart.toFixed(1)} at the start`,
-    `- Versions: Meterlock ${versionIn(".")}, \`@x402/evm\` ${versionIn("e2e/node_modules/@x402/evm")}, Node ${process.versions.node}, ${await chain.rpc<string>("web3_clientVersion")} with ${chain.network.blockTimeMs / 1000} s blocks`,
+    `- Versions: Meterlock ${versionIn(".")}, \`@x402/evm\` ${versionIn("e2e/node_modules/@x402/evm")}, \`@x402/svm\` ${versionIn("e2e/node_modules/@x402/svm")}, Node ${process.versions.node}, ${await chain.rpc<string>("web3_clientVersion")} with ${chain.network.blockTimeMs / 1000} s blocks`,
   ].join("\n");
 }
 

@@ -1,5 +1,4 @@
-import { base64 } from "@scure/base";
-import { getCompiledTransactionMessageDecoder } from "@solana/kit";
+import { base58, base64 } from "@scure/base";
 import { PaymentRefusedError } from "../x402/refusal";
 
 export const MAX_TRANSACTION_BYTES = 1232;
@@ -18,7 +17,16 @@ export type DecodedTransaction = {
   instructions: DecodedInstruction[];
 };
 
-const messageDecoder = getCompiledTransactionMessageDecoder();
+type Reader = {
+  take: (count: number) => Uint8Array;
+  byte: () => number;
+  length: () => number;
+  list: <Item>(item: () => Item) => Item[];
+  rest: () => Uint8Array;
+};
+
+/** A legacy message starts with its number of signers, which is less. */
+const VERSION_0 = 0x80;
 
 /** The transaction in an x402 `payload`. */
 export function decodePayload(payload: unknown): DecodedTransaction {
@@ -26,33 +34,35 @@ export function decodePayload(payload: unknown): DecodedTransaction {
   if (typeof text !== "string")
     throw new PaymentRefusedError("invalid_payload", "payload.transaction: expected a transaction in base64");
   if (text.length > Math.ceil(MAX_TRANSACTION_BYTES / 3) * 4) throw tooLong();
-  return decodeTransaction(orUndecodable("it is not base64", () => base64.decode(text)));
+  return decodeTransaction(fromBase64(text));
 }
 
-/** Reads a legacy or version 0 transaction as strictly as a validator does. Lookup tables are refused. */
+/**
+ * Reads a legacy or version 0 transaction as strictly as a validator does. Lookup tables are refused.
+ * Kit's decoder takes padded lengths and extra bytes, and costs more than checking the signature.
+ */
 export function decodeTransaction(wire: Uint8Array): DecodedTransaction {
   if (wire.length > MAX_TRANSACTION_BYTES) throw tooLong();
-  const count = wire[0] ?? 0;
-  const message = wire.subarray(1 + 64 * count);
-  const compiled = orUndecodable("it is not a legacy or version 0 transaction", () =>
-    messageDecoder.decode(message),
-  );
-  if (compiled.version !== "legacy" && compiled.version !== 0)
-    throw undecodable("it is not a legacy or version 0 transaction");
-  if (compiled.version === 0 && compiled.addressTableLookups?.length) {
+  const { take, byte, length, list, rest } = readerOf(wire);
+  const signatures = list(() => take(64));
+  const message = rest();
+  const prefix = byte();
+  if (prefix > VERSION_0) throw undecodable("it is not a legacy or version 0 transaction");
+  const signers = prefix === VERSION_0 ? byte() : prefix;
+  const [readonlySigners, readonlyOthers] = [byte(), byte()];
+  const accounts = list(() => base58.encode(take(32)));
+  const blockhash = base58.encode(take(32));
+  const compiled = list(() => ({ program: byte(), indices: list(byte), data: take(length()) }));
+  if (prefix === VERSION_0 && length() > 0) {
     throw new PaymentRefusedError(
       "invalid_exact_svm_smart_wallet_alt_resolution_not_available",
       "The transaction uses an address lookup table. Name every account in the transaction itself.",
     );
   }
+  if (rest().length > 0) throw undecodable("it has extra bytes");
 
-  const { header, staticAccounts: accounts } = compiled;
-  const firstReadonly = accounts.length - header.numReadonlyNonSignerAccounts;
-  if (
-    header.numSignerAccounts !== count ||
-    header.numReadonlySignerAccounts >= count ||
-    firstReadonly < count
-  )
+  const firstReadonly = accounts.length - readonlyOthers;
+  if (signers !== signatures.length || readonlySigners >= signers || firstReadonly < signers)
     throw undecodable("its header does not match its signatures and accounts");
   if (new Set(accounts).size !== accounts.length) throw undecodable("it lists an account twice");
   const account = (index: number): string => {
@@ -60,49 +70,53 @@ export function decodeTransaction(wire: Uint8Array): DecodedTransaction {
     if (!address) throw undecodable("an instruction names an account that is not listed");
     return address;
   };
-  const instructions = compiled.instructions.map(
-    ({ programAddressIndex, accountIndices = [], data = [] }) => ({
-      program: account(programAddressIndex),
-      accounts: accountIndices.map(account),
-      data: Uint8Array.from(data),
-    }),
-  );
-  // Kit reads past padded lengths and stops before extra bytes. A validator does neither.
-  if (message.length !== canonicalLength(compiled.version, accounts.length, instructions))
-    throw undecodable("it has bytes too many or too few");
-
   return {
     wire,
     message,
-    version: compiled.version,
-    signatures: Array.from({ length: count }, (_, i) => wire.subarray(1 + 64 * i, 65 + 64 * i)),
+    version: prefix === VERSION_0 ? 0 : "legacy",
+    signatures,
     accounts,
     writable: new Set(
-      accounts.filter((_, i) => i < (i < count ? count - header.numReadonlySignerAccounts : firstReadonly)),
+      accounts.filter((_, i) => i < (i < signers ? signers - readonlySigners : firstReadonly)),
     ),
-    blockhash: compiled.lifetimeToken,
-    instructions,
+    blockhash,
+    instructions: compiled.map(({ program, indices, data }) => ({
+      program: account(program),
+      accounts: indices.map(account),
+      data,
+    })),
   };
 }
 
-function canonicalLength(
-  version: "legacy" | 0,
-  accounts: number,
-  instructions: DecodedInstruction[],
-): number {
-  const list = (length: number, each = 1): number => (length < 128 ? 1 : 2) + length * each;
-  const fixed = (version === 0 ? 2 : 0) + 3 + list(accounts, 32) + 32 + list(instructions.length, 0);
-  return instructions.reduce(
-    (sum, one) => sum + 1 + list(one.accounts.length) + list(one.data.length),
-    fixed,
-  );
+function readerOf(bytes: Uint8Array): Reader {
+  let at = 0;
+  const take = (count: number): Uint8Array => {
+    if (at + count > bytes.length) throw undecodable("it ends too soon");
+    return bytes.subarray(at, (at += count));
+  };
+  const byte = (): number => take(1)[0] ?? 0;
+  // Seven bits to a byte. Nothing that fits in a transaction needs a third.
+  const length = (): number => {
+    const low = byte();
+    if (low < 128) return low;
+    const high = byte();
+    if (high === 0 || high >= 128) throw undecodable("a length is padded or too large");
+    return low - 128 + high * 128;
+  };
+  return {
+    take,
+    byte,
+    length,
+    list: (item) => Array.from({ length: length() }, item),
+    rest: () => bytes.subarray(at),
+  };
 }
 
-function orUndecodable<T>(why: string, decode: () => T): T {
+function fromBase64(text: string): Uint8Array {
   try {
-    return decode();
+    return base64.decode(text);
   } catch {
-    throw undecodable(why);
+    throw undecodable("it is not base64");
   }
 }
 

@@ -156,6 +156,11 @@ test("another fee payer, a lookup table and a missing signature are refused", ()
   expect(reasonOf(buildPayment(order).transaction)).toBe("payload_signature_invalid");
 });
 
+test("a memo whose length takes two bytes is read whole", () => {
+  const text = "é".repeat(100);
+  expect(reasonOf(wireOf([...usual, memo(text)]), { memo: text })).toBe("accepted");
+});
+
 test("the seller's memo must be the only one", () => {
   const reason = (...memos) => reasonOf(wireOf([...usual, ...memos.map(memo)]), { memo: "a" });
   expect([reason(), reason("a", "a"), reason("b")]).toEqual([
