@@ -93,9 +93,9 @@ test("a blockhash that our node has yet to see is waited for", async (context) =
   expect(unknown).toBeLessThan(0);
 });
 
-test("a transaction that the network drops is sent again, by another replica too", async (context) => {
+test("a transaction that the network drops is sent again, by another replica in production mode too", async (context) => {
   const first = await open(context);
-  const { submit, payTo } = await newPayment(first);
+  const { submit, payTo, draft } = await newPayment(first);
   let drops = 0;
   first.nodes[0].fault = ({ method }, response) =>
     method === "sendTransaction" && ++drops && answer(response, "");
@@ -103,10 +103,17 @@ test("a transaction that the network drops is sent again, by another replica too
   await until(() => expect(drops).toBeGreaterThan(1));
   await first.stop();
 
-  const second = await open(context);
+  const second = await open(context, { changes: { local: false }, start: false });
+  const uses = [];
+  second.rail.listen({ confirmed: async (_tx, found) => void uses.push(...found) });
+  Object.assign(second.loops, await second.start());
 
   await until(async () => expect((await second.rail.balance(usdc, payTo)).balance).toBe(7n));
-  expect(await submission(second, id)).toMatchObject({ transaction: expect.any(String), failure: null });
+  const { transaction, failure } = await submission(second, id);
+  expect(failure).toBeNull();
+  await until(() =>
+    expect(uses).toMatchObject([{ nonce: draft.nonce, transaction, transfer: { to: payTo, amount: 7n } }]),
+  );
 });
 
 test("one that never lands fails only when its blockhash is dead", async (context) => {
