@@ -11,6 +11,7 @@ import { ExactStellarScheme as ServerScheme } from "@x402/stellar/exact/server";
 import express from "express";
 import { beforeAll, describe, expect, test } from "vitest";
 import { STELLAR_TESTNET } from "@/lib/protocol/stellar/networks";
+import { readTransfer } from "@/lib/protocol/stellar/read-transfer";
 import { createKey } from "../harness/metered-key";
 import { GOODS, listen, startOrigin } from "../harness/origin";
 import { decodeHeader, encodeHeader } from "../harness/payer";
@@ -285,6 +286,50 @@ describe.skipIf(IN_PRODUCTION)("Stellar, on the simulator", () => {
 
       expect([answer.status, answer.json.error]).toEqual([402, "insufficient_funds"]);
       expect(await ask("settle", terms, await other.sign(terms))).toMatchObject({ success: true });
+    });
+
+    test("a v1 payment whose sequence number its payer spends elsewhere is cancelled, and sent no more", async () => {
+      const [payer, elsewhere] = await Promise.all([stellar.newPayer(), stellar.newAddress()]);
+      await stellar.fund(payer.address, "1", "XLM");
+      const api = await listOnStellar(async (response) => {
+        const { signedTxXdr: transaction } = await payer.signV1(termsFor(elsewhere));
+        await stellar.rpc("sendTransaction", { transaction });
+        await eventually(async () => expect(await stellar.balanceOf(elsewhere)).toBe(CENT));
+        response.end(GOODS);
+      });
+      const payload = await payer.signV1(termsFor(api.payTo, { maxTimeoutSeconds: 90 }));
+
+      const answer = await send(api.url, { headers: { "x-payment": encodeHeader(v1Payment(payload)) } });
+
+      expect([answer.status, answer.json.error]).toEqual([
+        402,
+        "invalid_exact_stellar_payload_wrong_sequence",
+      ]);
+      const sent = () =>
+        stack.sql(
+          "select reason from rail_submissions where request ->> 'nonce' like $1",
+          `%${payload.nonce}`,
+        );
+      await eventually(async () => expect(await sent()).toEqual([{ reason: "cancelled" }]));
+    });
+
+    test("a stored transaction whose time ran out unsent is signed again, while its authorization lasts", async () => {
+      const [payTo, payer] = await Promise.all([stellar.newAddress(), stellar.newPayer()]);
+      const { entry, expirationLedger } = readTransfer(STELLAR_TESTNET, await payer.sign(termsFor(payTo)));
+      const stale = { kind: "transfer", entry: entry.toXDR("base64"), signed: { envelope: "", maxTime: 1 } };
+      for (const [i, ledger] of [1, expirationLedger].entries()) {
+        await stack.sql(
+          "insert into rail_submissions (id, network, max_fee, request, status, transaction) values ($1, $2, 0, $3, 'sent', $4)",
+          `stale_${i}`,
+          NETWORK,
+          { ...stale, expirationLedger: ledger },
+          String(i + 1).repeat(64),
+        );
+      }
+
+      const ended = () => stack.sql("select status from rail_submissions where id like 'stale%' order by id");
+      await eventually(async () => expect(await ended()).toEqual([{ status: "failed" }, { status: "done" }]));
+      expect(await stellar.balanceOf(payTo)).toBe(CENT);
     });
 
     test("an expired payment, one that outlasts the offer, and a seller with no trustline are refused", async () => {

@@ -15,6 +15,7 @@ export function auditSecrets(privateKeys: (db: Db) => Promise<string[]>, logFile
       ...(await core.vault.unlock()),
       core.config.relayerKey,
       ...core.config.spareRelayerKeys,
+      ...(core.config.stellar ? [core.config.stellar.key] : []),
       ...(await privateKeys(db)),
     ];
     const known = new Set(keys.map((key) => key.replace(/^0x/, "").toLowerCase()));

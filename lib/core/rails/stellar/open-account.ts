@@ -1,14 +1,14 @@
 import { Keypair, Operation } from "@stellar/stellar-sdk/minimal";
 import { toAsset } from "@/lib/protocol/stellar/build-payment";
 import type { StellarAsset } from "@/lib/protocol/stellar/networks";
-import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { ChainUnavailableError, RpcError } from "../../chain/rpc";
 import { waitUntil } from "../../db/wait-until";
+import { invalidRequest } from "../../http/errors";
 import { callsSignal } from "../../relayer/relayer";
 import type { Opening } from "../rail";
 import { enqueueSubmission } from "../submissions";
 import { accountIn, BASE_RESERVE, holdingIn, keysOf, requireHolding } from "./accounts";
-import { builderOn, type Lanes, withLanes } from "./lanes";
+import { builderOn, type Lanes, openChannels, withLanes } from "./lanes";
 import type { Snapshot } from "./node";
 import type { Parts } from "./parts";
 import { type Request, storeSigned } from "./request";
@@ -33,11 +33,13 @@ export async function openAccount(
 
   await beforePaying();
   const wallet = Keypair.fromSecret(walletSecret);
-  let isSent = false;
+  let [isSent, hasQueued] = [false, false];
   const isOpen = await waitUntil(signals, callsSignal(network.id), { timeoutMs: WAIT_MS }, async () => {
     isSent ||= await withLanes(parts, async (lanes) => {
       if (lanes.rows.some(({ request }) => request.kind === "opening" && request.owner === owner))
         return false;
+      if (hasQueued) await openChannels(parts, lanes);
+      hasQueued = lanes.free.length === 0;
       const snapshot = await read();
       return (
         holdingIn(snapshot, asset, owner) !== undefined ||
@@ -60,9 +62,7 @@ export async function fundOnSimulator(
     const gift = { address, asset: asset.contract, amount: String(amount) };
     return (await node.call<{ hash: string }>("simulatorFund", gift)).hash;
   } catch (error) {
-    throw error instanceof RpcError
-      ? new PaymentRefusedError("invalid_transaction_state", error.message)
-      : error;
+    throw error instanceof RpcError ? invalidRequest({ path: "amount", message: error.message }) : error;
   }
 }
 

@@ -11,7 +11,7 @@ export type Signed = { envelope: string; maxTime: number; lane?: string };
 /** What a submission is for. `reserve` is the XLM that an opening locks, in stroops. */
 export type Request = { signed?: Signed } & (
   | { kind: "transfer"; entry: string; expirationLedger: number }
-  | { kind: "classic"; envelope: string; bid: number }
+  | { kind: "classic"; envelope: string; bid: number; nonce: string }
   | { kind: "opening"; owner: string; reserve: number }
   | { kind: "channels" }
 );

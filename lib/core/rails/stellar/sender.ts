@@ -4,7 +4,7 @@ import { type Loop, startLoop } from "../../async/loop";
 import { callsSignal } from "../../relayer/relayer";
 import { progressSignal } from "../../watcher/watcher";
 import { endSubmission, unendedSubmissions } from "../submissions";
-import { railSubmissions } from "../tables";
+import { followedAuthorizations as followed, railSubmissions } from "../tables";
 import type { Parts } from "./parts";
 import type { Row, Signed } from "./request";
 import { signQueued } from "./sign-queued";
@@ -79,10 +79,25 @@ async function pursue(
 
   const { errorResultXdr } = await node.send(envelope);
   const refusal = errorResultXdr && codeOf(errorResultXdr);
+  if (refusal && request.kind === "classic" && (await isCancelled(parts, request.nonce)))
+    return endSubmission(parts, id, {
+      sender,
+      fee: 0,
+      failure: { reason: "cancelled", block: reach.number },
+    });
   // A sequence number that has moved on is as a rule this very transaction's doing.
   if (refusal && refusal !== "txBadSeq" && refusal !== tries.get(hash)?.refusal)
     log.warn({ transaction: hash, refusal }, "the node refused a transaction");
   tries.set(hash, { ledger, refusal });
+}
+
+/** Whether the follower has seen its sequence number go to another transaction. */
+async function isCancelled({ db, network }: Parts, nonce: string): Promise<boolean> {
+  const cancelled = sql`${followed.detail} -> 'seen' ->> 'outcome' = 'cancelled'`;
+  return (
+    (await db.$count(followed, and(eq(followed.nonce, nonce), eq(followed.network, network.id), cancelled))) >
+    0
+  );
 }
 
 /** Its authorization may outlast the transaction that carried it. */

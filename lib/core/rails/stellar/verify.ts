@@ -8,6 +8,7 @@ import { isEntrySigned, neededSignatures } from "@/lib/protocol/stellar/signatur
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Funds } from "../../ledger/ledger";
 import { accountIn, keysOf, requireHolding } from "./accounts";
+import { identifyClassic } from "./identify";
 import type { Snapshot } from "./node";
 import { type Parts, timeAfter } from "./parts";
 import type { Request } from "./request";
@@ -82,7 +83,12 @@ export async function verifyClassic(
   );
   return {
     funds: checkFunds(parts, snapshot, asset, signed),
-    request: { kind: "classic", envelope: trimmed.toXDR("base64"), bid },
+    request: {
+      kind: "classic",
+      envelope: trimmed.toXDR("base64"),
+      bid,
+      nonce: identifyClassic(signed).nonce,
+    },
   };
 }
 
