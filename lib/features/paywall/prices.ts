@@ -24,11 +24,11 @@ export function lifetimeOf(api: Api): number {
 }
 
 export function pricesOf(core: Core, api: Api, endpoint: Endpoint): Prices {
-  const others = Object.entries(endpoint.upto ? {} : api.merchantWallets).flatMap(([network, payTo]) => {
-    const rail = findRail(core, network);
-    const token = rail?.network.tokens[0];
-    const extra = token && rail.offerExtra(token);
-    if (!rail || !token || !extra) return [];
+  const others = (endpoint.upto ? [] : core.rails).flatMap((rail) => {
+    const payTo = api.merchantWallets[rail.network.id];
+    const [token] = rail.network.tokens;
+    const extra = payTo && rail.offerExtra(token);
+    if (!payTo || !extra) return [];
     const amount = fromUsd(endpoint.price, token.decimals);
     return {
       rail,
