@@ -123,8 +123,8 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     // The later ones only open what they once sealed.
     METERLOCK_MASTER_KEY: masterKeys.slice(0, 1).filter(isPlain),
     METERLOCK_RELAYER_KEY: relayerKeys,
-    METERLOCK_SOLANA_KEY: solana ? [solana.feePayerKey] : [],
-    METERLOCK_STELLAR_KEY: stellar ? [stellar.key] : [],
+    METERLOCK_SOLANA_FEE_KEY: solana ? [solana.feePayerKey] : [],
+    METERLOCK_STELLAR_FEE_KEY: stellar ? [stellar.key] : [],
   });
   const [relayerKey, ...spareRelayerKeys] = relayerKeys;
   return {

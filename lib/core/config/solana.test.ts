@@ -27,7 +27,7 @@ function load(networks, key = secret) {
     DATABASE_URL: "postgres://127.0.0.1:1/meterlock",
     METERLOCK_MASTER_KEY: generatePrivateKey(),
     METERLOCK_RELAYER_KEY: relayerKey,
-    METERLOCK_SOLANA_KEY: key,
+    METERLOCK_SOLANA_FEE_KEY: key,
   });
 }
 
@@ -52,9 +52,9 @@ test("without a Solana network no key is needed", () => {
 });
 
 test.each([
-  [/METERLOCK_SOLANA_KEY_FILE is required/, [base, solana], ""],
+  [/METERLOCK_SOLANA_FEE_KEY_FILE is required/, [base, solana], ""],
   [/expected a key pair/, [base, solana], base58.encode(randomBytes(64))],
-  [/^METERLOCK_SOLANA_KEY: expected a key pair[^?]*$/, [base, solana], "[secret?"],
+  [/^METERLOCK_SOLANA_FEE_KEY: expected a key pair[^?]*$/, [base, solana], "[secret?"],
   [/given twice/, [base, solana], relayerKey],
   [/lists solana twice/, [base, solana, solana], secret],
   [/at least one EVM network/, [solana], secret],

@@ -15,7 +15,7 @@ import { ConfigError } from "./config-error";
 import type { Variables } from "./environment";
 import { readSecret } from "./read-file";
 
-const KEY = "METERLOCK_SOLANA_KEY";
+const KEY = "METERLOCK_SOLANA_FEE_KEY";
 const SLOT_MS = 400;
 
 const httpUrl = z.url({ protocol: /^https?$/ });

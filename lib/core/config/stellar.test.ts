@@ -26,7 +26,7 @@ function load(networks, key) {
     DATABASE_URL: "postgres://127.0.0.1:1/meterlock",
     METERLOCK_MASTER_KEY: generatePrivateKey(),
     METERLOCK_RELAYER_KEY: relayerKey,
-    METERLOCK_STELLAR_KEY_FILE: join(folder, "key"),
+    METERLOCK_STELLAR_FEE_KEY_FILE: join(folder, "key"),
   });
 }
 
@@ -53,7 +53,7 @@ test("without a Stellar network no key is needed", () => {
 });
 
 test.each([
-  [/METERLOCK_STELLAR_KEY_FILE is required/, [base, stellar], ""],
+  [/METERLOCK_STELLAR_FEE_KEY_FILE is required/, [base, stellar], ""],
   [/expected a Stellar secret key/, [base, stellar], encodeStrKey("G", seed)],
   [/given twice/, [base, stellar], relayerKey],
   [/lists stellar twice/, [base, stellar, stellar], secret],

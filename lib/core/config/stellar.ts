@@ -57,7 +57,7 @@ export function readStellarConfig(source: Variables, listed: Network[]): Config[
     (network): network is StellarNetworkConfig => familyOf(network.id) === "stellar",
   );
   if (networks.length === 0) return null;
-  const name = "METERLOCK_STELLAR_KEY";
+  const name = "METERLOCK_STELLAR_FEE_KEY";
   const text = readSecret(source, name);
   if (!text) throw new ConfigError(`${name} or ${name}_FILE is required with a Stellar network.`);
   const seed = decodeStrKey("S", text);
