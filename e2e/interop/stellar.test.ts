@@ -60,7 +60,9 @@ describe.skipIf(IN_PRODUCTION)("Stellar, on the simulator", () => {
 
   async function listOnStellar(script?) {
     const payTo = Keypair.random().publicKey();
-    const { url } = await stack.listApi(script, { network: NETWORK, merchantWallet: payTo });
+    // The official client takes a ledger to last a second or more, so here its payments last a quarter of this.
+    const fields = { network: NETWORK, merchantWallet: payTo, timeoutSeconds: 120 };
+    const { url } = await stack.listApi(script, fields);
     return { url: `${url}/paid`, payTo };
   }
 
