@@ -80,7 +80,7 @@ export function WalletCard({ meteredKey }: { meteredKey: MeteredKeyView }): Reac
       </Loaded>
       {takesDeposits && (
         <div>
-          <CodeLine label="Deposit address" text={address} />
+          <CodeLine label="EVM deposit address" text={address} />
           <p className="mt-1.5 text-xs text-muted">
             {local
               ? `For ${evmNetworks}. Never send real funds here.`

@@ -31,7 +31,7 @@ function offer(error: string, price: bigint): OwnOffer {
 }
 
 test.each([
-  ["no_liquidity", 50_000n, /^No solver can pay the seller.*not charged/],
+  ["no_liquidity", 50_000n, /^The bridge cannot pay the seller.*not charged/],
   ["stale_quote", 50_000n, /^The swap’s rate moved.*not charged/],
   ["stale_quote", 60_000n, /^The price changed from \$0\.05 to \$0\.06/],
   ["payment_refunded", 60_000n, /\$0\.0505 in USDC was refunded on Chain 2/],

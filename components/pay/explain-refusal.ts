@@ -19,7 +19,7 @@ const REASONS: Record<string, string> = {
   permit2_allowance_required:
     "Permit2 could not move your token when the payment arrived. You were not charged. Try again to approve it.",
   no_liquidity:
-    "No solver can pay the seller for that token right now. You were not charged. Try later, or pay with another token.",
+    "The bridge cannot pay the seller for that token right now. You were not charged. Try later, or pay with another token.",
   stale_quote:
     "The swap’s rate moved before your payment arrived. You were not charged. Check the new amount.",
   amount_too_small:
@@ -33,7 +33,7 @@ export function explainRefusal(signed: Quote, now: Quote): string {
   // These two moved money, whatever else has changed since.
   if (reason === "duplicate_settlement") return ALREADY_USED;
   if (reason === "payment_refunded")
-    return `No solver paid the seller in time, so your ${worthIn(signed.amount, signed)} was refunded on ${signed.network.label}, fee included. Paying now is a new purchase.`;
+    return `The bridge did not pay the seller in time, so your ${worthIn(signed.amount, signed)} was refunded on ${signed.network.label}, fee included. Paying now is a new purchase.`;
   const [before, after] = [deliveryOf(signed), deliveryOf(now)];
   if (priceOf(signed) !== priceOf(now))
     return `The price changed from ${priceOf(signed)} to ${priceOf(now)}. You were not charged.`;

@@ -25,7 +25,7 @@ export function PaymentSteps({ quote, step, wait }: PaymentStepsProps): ReactNod
       detail: wait
         ? `${wait} Sending the same payment again, which cannot be charged twice.`
         : quote.delivery
-          ? `Waiting for the API to answer and for a solver to pay the seller on ${quote.delivery.network.label}.`
+          ? `Waiting for the API to answer and for the bridge to pay the seller on ${quote.delivery.network.label}.`
           : "Waiting for the API to answer and the network to confirm.",
     },
   ].map(({ title, detail }, index): Step => ({
