@@ -116,6 +116,7 @@ test("an admin sees the relayers' gas, and retries a job that failed", async ({ 
   await openTab("Relayers");
   await expect(admin.getByTitle(signers["eip155:*"][0])).toHaveCount(2);
   await expect(admin.getByText("Has gas")).toHaveCount(2);
+  for (const coin of ["SOL", "XLM"]) await expect(admin.getByText(`Has ${coin}`)).toBeVisible();
   await checkPage(admin, "the relayers");
 
   // The demo API has no such route, so every delivery fails.

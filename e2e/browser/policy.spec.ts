@@ -34,7 +34,7 @@ test("every kind of page has the policy, and a nonce of its own on each script",
       "script-src": [`'nonce-${nonce}'`, "'strict-dynamic'"],
       "connect-src": [
         "'self'",
-        ...networks.map(({ rpcUrl }) => new URL(rpcUrl).origin),
+        ...networks.filter(({ family }) => family !== "stellar").map(({ rpcUrl }) => new URL(rpcUrl).origin),
         "https://api.drand.sh",
       ],
       "frame-ancestors": ["'none'"],

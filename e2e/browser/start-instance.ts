@@ -2,7 +2,10 @@ import { startInstance } from "../harness/instance";
 
 /** Starts the instance that every browser test uses. When they end, its books must balance. */
 export default async function startSharedInstance(): Promise<() => Promise<void>> {
-  const instance = await startInstance({ pages: true, env: { METERLOCK_COMMITTEE: "on" } });
+  const instance = await startInstance({
+    pages: true,
+    env: { METERLOCK_COMMITTEE: "on", METERLOCK_SOLANA: "on", METERLOCK_STELLAR: "on" },
+  });
   process.env.BROWSER_TEST_URL = instance.url;
   process.env.BROWSER_TEST_DATABASE_URL = instance.config.databaseUrl;
   process.env.BROWSER_TEST_DATA = instance.dataDir;
