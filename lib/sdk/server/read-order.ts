@@ -2,13 +2,14 @@ import { type Address, type Hex, keccak256, stringToBytes } from "viem";
 import { familyOf } from "@/lib/protocol/rail-family";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
+import { unavailable } from "./errors";
 import type { Facilitator, FacilitatorRequest } from "./facilitator";
 import { resourceOf, toV1 } from "./offer";
 import { readEvmPayment } from "./read-evm-payment";
 import { isProof, readProof } from "./read-proof";
 import { readSolanaPayment } from "./read-solana-payment";
 import { readStellarPayment } from "./read-stellar-payment";
-import { namedBy } from "./senders";
+import { findSponsor, namedBy } from "./senders";
 import { everyNetwork, requirementsOf, type Terms } from "./terms";
 import { findNetwork } from "./usdc";
 
@@ -31,7 +32,7 @@ export type Order = {
   network: string;
   /** Set for an EIP-3009 transfer straight to the seller, whose fate the chain shows. */
   transfer?: { payer: Address; nonce: Hex; validBefore: bigint };
-  /** Those that can take this payment, in the order to try them. */
+  /** Those that can take this payment, in the order to try them. Call it before `request`. */
   facilitators: () => Promise<Facilitator[]>;
   request: (amount?: bigint) => FacilitatorRequest;
 };
@@ -75,7 +76,17 @@ export function readOrder(route: Terms, payment: Payment, raw: unknown, url: str
   const sender = bridge ? undefined : reading.sender;
   const namesSender = terms.scheme === "upto" || sender !== undefined;
 
-  const own = requirementsOf(terms, sender);
+  let own = requirementsOf(terms, sender);
+  const throughBridge = async (taker: Facilitator): Promise<Facilitator[]> => {
+    // Terms on Solana name a fee payer, which a payment on another chain does not.
+    if (familyOf(terms.network.id) === "solana") {
+      const { feePayer } = await findSponsor({ ...terms, facilitators: [taker] }).catch((cause: unknown) =>
+        Promise.reject(unavailable("facilitator", cause)),
+      );
+      own = requirementsOf(terms, feePayer);
+    }
+    return [taker];
+  };
   const described = resourceOf(terms, url);
   const digest = (...parts: string[]): Hex => keccak256(stringToBytes(JSON.stringify(parts)));
   const fingerprint = digest(key, reading.signature);
@@ -89,7 +100,8 @@ export function readOrder(route: Terms, payment: Payment, raw: unknown, url: str
     expiresAt,
     network: payment.version === 1 ? (terms.network.name ?? terms.network.id) : terms.network.id,
     transfer: direct ? reading.transfer : undefined,
-    facilitators: async () => (bridge ? [bridge] : namesSender ? namedBy(terms, sender) : terms.facilitators),
+    facilitators: async () =>
+      bridge ? throughBridge(bridge) : namesSender ? namedBy(terms, sender) : terms.facilitators,
     request: (amount = terms.amount) => {
       const charged = { ...own, amount: String(amount) };
       const echo = payment.version === 2 && { resource: described, ...(!bridge && { accepted: own }) };

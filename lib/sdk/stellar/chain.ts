@@ -27,7 +27,15 @@ import type { Source } from "./source";
 
 type Simulation = { error?: string; transactionData?: string; results?: { xdr: string }[] };
 
-const LEDGER_SECONDS = 6;
+type Range = Record<
+  "latestLedger" | "oldestLedger" | "latestLedgerCloseTime" | "oldestLedgerCloseTime",
+  string | number
+>;
+
+/** The public networks' ledgers take a little over five seconds, which facilitators round up. */
+const PUBLIC_LEDGER_SECONDS = 6;
+/** A network whose ledgers take less than this is a local one, and is taken at its own pace. */
+const FAST_LEDGER_SECONDS = 3;
 
 export async function readBalance(node: NodeCall, { network: id, asset, owner }: Holding): Promise<bigint> {
   const network = requireNetwork(id);
@@ -62,9 +70,9 @@ export async function signPayment(
       `The seller's account ${to} ${known.issuer ? `has no trustline for ${known.code}` : "does not exist"}, so nothing was signed.`,
     );
 
-  const { sequence } = await node<{ sequence: number }>("getLatestLedger");
-  const ledgers = ledgersWithin(quote.maxTimeoutSeconds, LEDGER_SECONDS);
-  const validBefore = Math.floor(Date.now() / 1000) + ledgers * LEDGER_SECONDS;
+  const { sequence, seconds } = await readLedgers(node);
+  const ledgers = ledgersWithin(quote.maxTimeoutSeconds, seconds);
+  const validBefore = Math.floor(Date.now() / 1000) + ledgers * seconds;
   const expirationLedger = sequence + ledgers;
   const asset = known ?? { code: quote.symbol ?? "", issuer: null, contract };
   const unsigned = buildTransfer(network, {
@@ -98,6 +106,19 @@ export async function signPayment(
     nonce: toHex(unsigned.nonce),
     validBefore,
     fate: () => findFate(node, watched),
+  };
+}
+
+/** The latest ledger, and the whole seconds that one takes. Even the answer for an unknown transaction tells both. */
+async function readLedgers(node: NodeCall): Promise<{ sequence: number; seconds: number }> {
+  const range = await node<Range>("getTransaction", { hash: "0".repeat(64) });
+  const sequence = Number(range.latestLedger);
+  const pace =
+    (Number(range.latestLedgerCloseTime) - Number(range.oldestLedgerCloseTime)) /
+    (sequence - Number(range.oldestLedger));
+  return {
+    sequence,
+    seconds: pace < FAST_LEDGER_SECONDS ? Math.max(1, Math.round(pace)) : PUBLIC_LEDGER_SECONDS,
   };
 }
 
