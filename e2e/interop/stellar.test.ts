@@ -2,7 +2,6 @@ import { createServer } from "node:http";
 import { Keypair, TransactionBuilder, xdr } from "@stellar/stellar-sdk";
 import { x402Facilitator } from "@x402/core/facilitator";
 import { HTTPFacilitatorClient } from "@x402/core/server";
-import { paymentMiddleware, x402ResourceServer } from "@x402/express";
 import { wrapFetchWithPayment, x402Client } from "@x402/fetch";
 import { createEd25519Signer } from "@x402/stellar";
 import { ExactStellarScheme as ClientScheme } from "@x402/stellar/exact/client";
@@ -10,6 +9,8 @@ import { ExactStellarScheme as FacilitatorScheme } from "@x402/stellar/exact/fac
 import { ExactStellarScheme as ServerScheme } from "@x402/stellar/exact/server";
 import express from "express";
 import { beforeAll, describe, expect, test } from "vitest";
+// Later middleware asks more of a scheme than @x402/stellar 2.9 has.
+import { paymentMiddleware, x402ResourceServer } from "x402-express-2.9";
 import { STELLAR_TESTNET } from "@/lib/protocol/stellar/networks";
 import { readTransfer } from "@/lib/protocol/stellar/read-transfer";
 import { createKey } from "../harness/metered-key";
@@ -77,12 +78,7 @@ describe.skipIf(IN_PRODUCTION)("Stellar, on the simulator", () => {
 
   async function startShop(facilitator = new HTTPFacilitatorClient(stack.facilitator)) {
     const payTo = await stellar.newAddress();
-    // The middleware is newer than the scheme, and wants it to declare the default flow.
-    const scheme = Object.assign(new ServerScheme(), {
-      defaultAssetTransferMethod: "default",
-      paymentFlows: { default: { supported: ["authorization"], default: "authorization" } },
-    });
-    const server = new x402ResourceServer(facilitator).register(NETWORK, scheme);
+    const server = new x402ResourceServer(facilitator).register(NETWORK, new ServerScheme());
     const accepts = { scheme: "exact", network: NETWORK, price: "$0.01", payTo, maxTimeoutSeconds: 300 };
     const app = express()
       .use(paymentMiddleware({ "GET /paid": { accepts } }, server))
