@@ -13,8 +13,9 @@ async function order(script, fields, extensions) {
   const api = await stack.listApi(script, fields);
   const { body, authorization } = await signPayment(await stack.base.newPayer("1"), api.terms);
   const headers = { "payment-signature": encodeHeader({ ...body.paymentPayload, extensions }) };
-  const buy = (search = "", signal) => send(`${api.url}/paid${search}`, { headers, signal });
-  return { api, buy, nonce: authorization.nonce };
+  const buy = (search = "", signal, changes) =>
+    send(`${api.url}/paid${search}`, { body: "a private question", headers, signal, ...changes });
+  return { api, buy, headers, paymentPayload: body.paymentPayload, nonce: authorization.nonce };
 }
 
 /** The call's log row is the last thing written before its answer leaves, so a lock on the log holds it back. */
@@ -42,6 +43,9 @@ describe.each(["after", "deferred", "before", "before-idempotent"])("with settle
     expect((await buy()).json.error).toBe("payment_in_use");
     await endLeases();
     expect((await buy("?another=request")).status).toBe(402);
+    expect((await buy("", undefined, { body: "another question" })).status).toBe(402);
+    const asAnother = { headers: { ...bought.headers, authorization: "Bearer another" } };
+    expect((await buy("", undefined, asAnother)).status).toBe(402);
 
     const again = await buy();
     expect(again).toMatchObject({ status: 200, headers: { "idempotent-replayed": "true" } });
@@ -51,6 +55,19 @@ describe.each(["after", "deferred", "before", "before-idempotent"])("with settle
     expect(api.origin.requests).toHaveLength(1);
     await eventually(async () => expect(await api.earned()).toBe(CENT));
   });
+});
+
+test("an answer bought under a payment id is not given for the signature alone, which the chain shows", async () => {
+  const bought = await order(
+    undefined,
+    {},
+    { "payment-identifier": { info: { id: randomBytes(16).toString("hex") } } },
+  );
+  await hangUpOnceDelivered(bought);
+  await endLeases();
+  const headers = { "payment-signature": encodeHeader(bought.paymentPayload) };
+  expect((await bought.buy("", undefined, { headers })).status).toBe(402);
+  expect(await bought.buy()).toMatchObject({ status: 200, text: GOODS });
 });
 
 test("an answer that is still coming when its payment settles arrives whole, and so does one over 1 MiB", async () => {
@@ -92,6 +109,13 @@ test("/settle repeats its success under the same Idempotency-Key, and under no o
   expect((await settle("order-2")).errorReason).toBe("duplicate_settlement");
   expect((await settle()).errorReason).toBe("duplicate_settlement");
   expect(await stack.base.balanceOf(terms.payTo)).toBe(CENT);
+
+  // As a reorg leaves it.
+  const setStatus = (status) =>
+    stack.sql("update payments set status = $1 where pay_to = $2", status, terms.payTo);
+  await setStatus("settling");
+  expect((await settle("order-1")).errorReason).toBe("settlement_pending");
+  await setStatus("settled");
 });
 
 test("the audit passes", () => stack.expectAuditToPass());

@@ -85,6 +85,15 @@ describe.concurrent.each(FAMILIES)("on %s", (family) => {
     expect([(await send(shop.paid, { headers })).status, await shop.cents()]).toEqual([200, 1]);
   });
 
+  test("credit is given only where a payment's own expiry is known", async () => {
+    const rail = rails[family];
+    const shop = await shopOn(rail, undefined, { settle: "deferred" });
+    const { headers } = await payFor(shop.paid, rail, await rail.newPayer("1"));
+    const receipt = decodeHeader((await send(shop.paid, { headers })).headers["payment-response"]);
+    expect(receipt.deferred === true).toBe(family === "evm");
+    await eventually(async () => expect(await shop.cents()).toBe(1));
+  });
+
   test("40 calls at once on a limit of 20 cents spend exactly that", async () => {
     const [shop, key] = await Promise.all([shopOn(rails[family]), keyOn([family], { maxPerPeriodUsd: 0.2 })]);
     const answers = await times(40, (i) => key.call(shop.paid, {}, i % 2 ? stack.url : stack.replicaUrl));

@@ -1,3 +1,4 @@
+import type { Hash } from "node:crypto";
 import { Readable } from "node:stream";
 import { ApiError, invalidRequest } from "./errors";
 import { header, type Incoming } from "./message";
@@ -27,13 +28,14 @@ export function refuseDeclaredSize(request: Incoming, limit: number): void {
 }
 
 /** The body's chunks, up to `limit` bytes. Stopping early leaves the connection open, so that an error can be answered. */
-export async function* bodyChunks(request: Incoming, limit: number): AsyncGenerator<Buffer> {
+export async function* bodyChunks(request: Incoming, limit: number, hash?: Hash): AsyncGenerator<Buffer> {
   refuseDeclaredSize(request, limit);
   let size = 0;
   try {
     for await (const chunk of request.body.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > limit) break;
+      hash?.update(chunk);
       yield chunk;
     }
   } catch {
@@ -43,9 +45,9 @@ export async function* bodyChunks(request: Incoming, limit: number): AsyncGenera
 }
 
 /** The body as a stream to pass on, or `null` when there is none. */
-export function streamBody(request: Incoming): Readable | null {
+export function streamBody(request: Incoming, hash?: Hash): Readable | null {
   if (!hasBody(request)) return null;
-  const chunks = bodyChunks(request, MAX_PROXIED_BODY);
+  const chunks = bodyChunks(request, MAX_PROXIED_BODY, hash);
   // Without `throw`, a receiver's failure ends the generator rather than passing for a fault of the body.
   const iterable = {
     [Symbol.asyncIterator]: () => ({ next: () => chunks.next(), return: () => chunks.return(undefined) }),

@@ -6,6 +6,7 @@ import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Charged } from "./charge-usage";
 import { findPayment, type Purchase } from "./find-payment";
+import { SettlementPendingError } from "./settle-claim";
 import { settlePurchase } from "./settle-payment";
 
 /** The answer to `/settle`. Its one success is repeated only to the seller who asked for it, under the same `Idempotency-Key`. */
@@ -36,7 +37,8 @@ export async function reportSettlement(
   } catch (error) {
     const row = error instanceof PaymentRefusedError ? await findPayment(core, purchase) : undefined;
     const first = row?.deliveredAt && (await readKeptReply(core, row.id, asked));
-    if (!first) throw error;
+    if (first && row.status === "settling") throw new SettlementPendingError(null);
+    if (!first || row.status !== "settled") throw error;
     return { ...first, headers: { ...first.headers, "idempotent-replayed": "true" } };
   }
 }

@@ -1,3 +1,4 @@
+import type { Hash } from "node:crypto";
 import type { Core } from "@/lib/core/core";
 import { type Upstream, UpstreamError } from "@/lib/core/egress/egress";
 import { answeredHeaders, forwardedHeaders } from "@/lib/core/egress/proxied-headers";
@@ -21,6 +22,8 @@ export type Call = {
   embargo?: Embargo;
   /** Set once the request has been read whole: what makes it the same as another. */
   parts?: string[];
+  /** Of a paid request. Its body goes into this as it is read. */
+  hash?: Hash;
 };
 
 export class OriginError extends ApiError {
@@ -45,7 +48,7 @@ export type OriginAnswer = Upstream & { stated: HeaderMap };
 /** Streams the request to the origin. Redirects go back to the buyer, so the secret headers go nowhere else. */
 export async function callOrigin(
   core: Core,
-  { api, endpoint, path, request, embargo }: Call,
+  { api, endpoint, path, request, embargo, hash }: Call,
   options: OriginOptions = {},
 ): Promise<OriginAnswer> {
   const base = new URL(api.baseUrl);
@@ -65,7 +68,7 @@ export async function callOrigin(
         ...(endpoint.unitPrice !== null && { "accept-encoding": "identity" }),
         ...secrets,
       },
-      body: streamBody(request),
+      body: streamBody(request, hash),
       timeoutMs: Math.min(api.timeoutSeconds * 1000, options.timeoutMs ?? Infinity),
       signal: request.signal,
     })

@@ -19,7 +19,7 @@ import type { Call } from "./call-origin";
 import { chargeThenServe, chargeThenServeUntilAnswered } from "./charge-first";
 import { relayUrl } from "./find-api";
 import { goodsOf } from "./find-goods";
-import { takeLostAnswer } from "./lost-answer";
+import { takeLostAnswer, withHash } from "./lost-answer";
 import { NOT_SHARED, type Result, type Sale, type Served } from "./sale";
 import { sellOnce } from "./sell-once";
 import { serveByUsage } from "./serve-by-usage";
@@ -32,10 +32,12 @@ import { requireGenuine, withWholeRequest } from "./whole-request";
 /** Claims the payment, runs the origin once and charges for it. */
 export async function sell(
   core: Core,
-  call: Call,
+  asked: Call,
   price: Price,
   presented: Presented<Served>,
 ): Promise<Served> {
+  const id = readPaymentId(presented.payment.extensions);
+  const call = withHash(asked, id);
   const { api, endpoint, path, request } = call;
   const goods = goodsOf(api, endpoint);
   const sale = {
@@ -47,7 +49,6 @@ export async function sell(
   const read = async (payment: Payment): Promise<Purchase> =>
     (await readIndirect(core, payment, sale)) ?? readPurchase(core, payment, price, goods);
 
-  const id = readPaymentId(presented.payment.extensions);
   const purchase = await read(presented.payment);
   if (!id && !purchase.authorization.upto) return serve(core, call, purchase, presented);
   if (!id) {

@@ -25,6 +25,8 @@ export async function claimOnCredit(
   purchase: Purchase,
 ): Promise<Claim | undefined> {
   const { payer, amount, token, upto } = purchase.authorization;
+  // Where payments expire by block, a payer could sign one that is about to, and no clock would show it.
+  if (purchase.rail.outlives) return undefined;
   if (purchase.via || upto || !(await isSettlingFlowing(core, purchase.rail))) return undefined;
 
   const exposure = {
