@@ -141,11 +141,12 @@ export type Relay = Origin & {
 
 /** Stands in front of a facilitator, to see what it is sent and to fail at a chosen moment. */
 export async function startRelay(facilitator: string): Promise<Relay> {
-  const relay: Relay = await startOrigin(async (response, { method, url, body }) => {
+  const relay: Relay = await startOrigin(async (response, { method, url, body, headers }) => {
+    const key = headers["idempotency-key"];
     const answer = await send(facilitator + url, {
       method,
       body,
-      headers: { "content-type": "application/json" },
+      headers: { "content-type": "application/json", ...(key && { "idempotency-key": String(key) }) },
     });
     if (url === "/settle") await relay.afterSettle?.(response);
     if (!response.destroyed && !response.writableEnded)

@@ -101,9 +101,9 @@ export class Facilitator {
     }
   }
 
-  async settle(request: FacilitatorRequest): Promise<Outcome> {
+  async settle(request: FacilitatorRequest, idempotencyKey: string): Promise<Outcome> {
     try {
-      const answer = await this.#send("settle", request);
+      const answer = await this.#send("settle", request, idempotencyKey);
       const { data } = settled.safeParse(answer.json);
       if (data?.success && answer.status < 300) return { is: "settled", transaction: data.transaction ?? "" };
       if (data?.errorReason === "settlement_pending")
@@ -117,11 +117,16 @@ export class Facilitator {
     }
   }
 
-  async #send(action: "verify" | "settle" | "supported", body?: FacilitatorRequest): Promise<JsonAnswer> {
+  async #send(
+    action: "verify" | "settle" | "supported",
+    body?: FacilitatorRequest,
+    idempotencyKey?: string,
+  ): Promise<JsonAnswer> {
     const { serviceKey, headers: given, timeoutMs } = this.#options;
     const headers = {
       ...(typeof given === "function" ? await given(action) : given),
       ...(serviceKey && { "x-service-key": serviceKey }),
+      ...(idempotencyKey && { "idempotency-key": idempotencyKey }),
     };
     const limit = timeoutMs ?? (action === "settle" ? SETTLE_TIMEOUT_MS : undefined);
     return sendJson(`${this.url}/${action}`, { headers, body, timeoutMs: limit });

@@ -18,6 +18,8 @@ export class Settlement {
   readonly #amount: bigint;
   /** Those that may have sent the payment. A `tracking` one knows how it ended. */
   readonly #doubts = new Map<Facilitator, "lost" | "pending" | "tracking">();
+  /** A Meterlock instance repeats its success under this key, and to nobody else. */
+  readonly #idempotencyKey = crypto.randomUUID();
   /** Whether a report of success may have gone missing on its way here. */
   #lostAnswer = false;
   #receipt?: Receipt;
@@ -49,16 +51,16 @@ export class Settlement {
 
   async #transaction(): Promise<string> {
     let refusal: PaymentRefusedError | undefined;
-    let reportedBefore = false;
+    const request = this.order.request(this.#amount);
     for (const facilitator of this.#facilitators) {
       const doubt = this.#doubts.get(facilitator);
-      let outcome = await facilitator.settle(this.order.request(this.#amount));
+      let outcome = await facilitator.settle(request, this.#idempotencyKey);
       if (outcome.is === "lost") {
         // Often only the connection was lost, and it alone can say what it did.
         this.#doubts.set(facilitator, "lost");
         this.#lostAnswer = true;
         this.#terms.report(outcome.error, "facilitator");
-        if (!isTimeout(outcome.error)) outcome = await facilitator.settle(this.order.request(this.#amount));
+        if (!isTimeout(outcome.error)) outcome = await facilitator.settle(request, this.#idempotencyKey);
       }
       if (outcome.is === "settled") return outcome.transaction;
       if (outcome.is === "pending") {
@@ -68,17 +70,16 @@ export class Settlement {
       if (outcome.is === "unreached") this.#terms.report(outcome.error, "facilitator");
       if (outcome.is !== "refused") continue;
 
-      if (outcome.reason === "duplicate_settlement") {
+      // This is no proof of payment: some facilitators say it of a transaction that is only on its way.
+      const duplicate = outcome.reason === "duplicate_settlement";
+      if (duplicate && doubt === "tracking" && !this.#lostAnswer) {
         // It reports success once, and not to this process, so another has answered for the payment.
-        if (doubt === "tracking" && !this.#lostAnswer) {
-          this.#doubts.clear();
-          throw toError(outcome);
-        }
-        reportedBefore ||= this.#doubts.get(facilitator) === "lost";
+        this.#doubts.clear();
+        throw toError(outcome);
       }
-      if (doubt === "tracking" && outcome.reason !== "duplicate_settlement") this.#doubts.delete(facilitator);
+      if (doubt === "tracking" && !duplicate) this.#doubts.delete(facilitator);
       refusal = toError(outcome);
-      if (reportedBefore || (this.#doubts.size === 0 && !NOT_SERVED_HERE.test(outcome.reason))) break;
+      if (this.#doubts.size === 0 && !NOT_SERVED_HERE.test(outcome.reason)) break;
     }
     if (this.#doubts.size === 0) throw refusal ?? unavailable("facilitator");
 
@@ -92,8 +93,7 @@ export class Settlement {
         "The transfer was not made, and no longer can be.",
       );
     }
-    // `duplicate_settlement` means that success was reported already: in the answer that was lost.
-    if (shown || reportedBefore) return shown ?? "";
+    if (shown) return shown;
     throw settlementPending();
   }
 }
