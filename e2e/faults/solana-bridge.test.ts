@@ -389,6 +389,8 @@ test("a signed delivery is neither signed again nor refunded until the chain sho
   expect(await drafts()).toMatchObject(first.map(({ nonce }) => ({ nonce, status: "signed" })));
   expect(await refunded.moved()).toEqual([WITH_FEE, 0n]);
   miner.resume();
+  await expect.poll(drafts).toMatchObject([{ block: expect.anything() }, { block: expect.anything() }]);
+  await miner.mine(64);
   await expect.poll(async () => (await drafts())[0].nonce).not.toBe(first[0].nonce);
   await expect.poll(refunded.moved).toEqual([0n, 0n]);
   await letFloatSend();
@@ -404,6 +406,57 @@ test("a signed delivery is neither signed again nor refunded until the chain sho
     [WITH_FEE, PRICE],
     [0n, 0n],
   ]);
+});
+
+test("a reorg that mines a delivery which was seen expired leads to no second one and no refund", async () => {
+  const both = await Promise.all([market("solana", "evm"), market("solana", "evm")]);
+  await keepFloatFromSending(...both.map(({ payTo }) => payTo));
+  await miner.pause();
+  const fork = await stack.base.client.getBlock();
+  const snapshot = await stack.base.rpc("evm_snapshot");
+  const payments = await Promise.all(both.map(({ sign }) => sign()));
+  const answers = both.map(({ url }, i) => send(url, payments[i]));
+  const drafts = async () => (await Promise.all(both.map(({ payTo }) => payoutsTo(payTo)))).flat();
+  const mineAt = async (timestamp, blocks) => {
+    for (let i = 0; i < blocks; i++) {
+      await stack.base.rpc("evm_setNextBlockTimestamp", Number(timestamp));
+      await miner.mine();
+    }
+  };
+  await expect.poll(drafts).toMatchObject([{ status: "signed" }, { status: "signed" }]);
+  const first = await drafts();
+  await letWaitPass(both[1].buyer.address);
+
+  try {
+    await mineAt(Math.max(...first.map((draft) => Number(draft.valid_before))), 3);
+    const read = "select from watcher_blocks where network = $1 and number > $2";
+    await expect.poll(() => stack.sql(read, sides.evm.id, fork.number)).not.toEqual([]);
+    expect(await drafts()).toMatchObject(
+      first.map(({ nonce }) => ({ nonce, status: "signed", block: expect.anything() })),
+    );
+
+    await stack.base.rpc("evm_revert", snapshot);
+    await mineAt(fork.timestamp, 4);
+    await expect.poll(drafts).toMatchObject([{ block: null }, { block: null }]);
+    const sent = Promise.all(first.map(({ payload }) => stack.base.submit(payload)));
+    await expect.poll(() => miner.pooled({ to: stack.base.usdc })).toHaveLength(2);
+    await mineAt(fork.timestamp, 2);
+    await sent;
+  } finally {
+    await stack.base.rpc("evm_setTime", Math.floor(Date.now() / 1000));
+  }
+  miner.resume();
+  await letFloatSend();
+
+  for (const [i, { url, moved }] of both.entries()) {
+    const answer = await answers[i];
+    expect((answer.status === 503 ? await presentUntilKnown(url, payments[i].headers) : answer).text).toBe(
+      GOODS,
+    );
+    expect(await moved()).toEqual([WITH_FEE, PRICE]);
+  }
+  await nothingIsReserved();
+  expect(await drafts()).toMatchObject(first.map(({ nonce }) => ({ nonce, status: "paid" })));
 });
 
 test("a payment that cannot be delivered is refunded whole, and stops counting against its key's limit", async () => {

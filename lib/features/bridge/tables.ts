@@ -92,7 +92,7 @@ export const floatPayouts = pgTable(
     checkedBlock: ordinal("checked_block"),
     payload: jsonb(),
     transaction: text(),
-    /** The block that showed the draft used or expired. */
+    /** The block that showed the draft used or expired. It stays `signed` until the expiry is deep, and then has the block that made it so. */
     block: ordinal("block"),
     createdAt: instant("created_at").notNull().defaultNow(),
   },

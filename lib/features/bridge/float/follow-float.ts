@@ -15,6 +15,12 @@ import { assetsOn, type FloatNetwork } from "./wallets";
 
 type Decision = { payout: Payout; status: "paid" | "reserved" | "signed"; use?: Use; block: number | null };
 
+/**
+ * How deep the block that shows a draft expired must be before anything is signed in its place. A reorg could still
+ * mine the draft in time, and no contract would stop the second payout. On Ethereum this is two epochs.
+ */
+const EXPIRY_DEPTH = 64;
+
 /** Records what one network shows of the float: signed transfers into it, and what became of each draft. */
 export function followFloat(core: Core, network: FloatNetwork): void {
   const { rail, bridge } = network;
@@ -39,12 +45,14 @@ export function followFloat(core: Core, network: FloatNetwork): void {
       );
       const decisions: Decision[] = [];
       for (const payout of await lockPayouts(tx, or(used, due))) {
+        const endedAt = payout.status === "signed" ? payout.block : undefined;
         const use =
           own.find(({ nonce, asset }) => nonce === payout.nonce && asset === payout.asset) ??
-          (payout.status === "signed" ? await expiryOf(rail, payout, block) : undefined);
+          (endedAt === null ? await expiryOf(rail, payout, block) : undefined);
         if (use && use !== "expired" && fulfils(use, payout))
           decisions.push({ payout, status: "paid", use, block: use.block });
-        else if (use && payout.status === "signed")
+        else if (use && endedAt === null) decisions.push({ payout, status: "signed", block: block.number });
+        else if (typeof endedAt === "number" && block.number >= endedAt + EXPIRY_DEPTH)
           decisions.push({ payout, status: "reserved", block: block.number });
       }
       for (const use of uses) await takeDeposit(tx, network, use);
@@ -53,7 +61,10 @@ export function followFloat(core: Core, network: FloatNetwork): void {
 
     // The facilitator's own listener makes a sale unsettled again.
     rewind: async (tx, block) => {
-      const decided = and(gt(floatPayouts.block, block), inArray(floatPayouts.status, ["paid", "reserved"]));
+      const decided = and(
+        gt(floatPayouts.block, block),
+        inArray(floatPayouts.status, ["paid", "reserved", "signed"]),
+      );
       const undone = await lockPayouts(tx, decided);
       await undoOrders(tx, rail, block);
       await decide(

@@ -1,4 +1,4 @@
-import { and, eq, notExists, sql } from "drizzle-orm";
+import { and, eq, isNull, notExists, sql } from "drizzle-orm";
 import type { Hex } from "viem";
 import { startLoop } from "@/lib/core/async/loop";
 import type { Core } from "@/lib/core/core";
@@ -69,7 +69,7 @@ function readUnsent({ background: { db } }: Core): Promise<Payout[]> {
   return db
     .select()
     .from(floatPayouts)
-    .where(and(sql`${floatPayouts.status} = 'signed'`, notExists(queued)));
+    .where(and(sql`${floatPayouts.status} = 'signed'`, isNull(floatPayouts.block), notExists(queued)));
 }
 
 /** Orders with money set aside and no delivery on its way, and refunded ones whose sale is still open. */

@@ -12,7 +12,7 @@ import { decideOrder } from "./decide-order";
 import { canReceive } from "./funds";
 import { findFloatAsset, openFloat } from "./wallets";
 
-/** Long enough to be mined on a busy chain. Nothing else can be done for an order until its draft has expired. */
+/** Long enough to be mined on a busy chain. Nothing else can be done for an order until its draft has expired for good. */
 const LIFETIME_BLOCKS = 30;
 const MIN_LIFETIME_SECONDS = 15;
 
