@@ -33,5 +33,6 @@ export async function findFate(node: NodeCall, watched: Watched): ReturnType<Rai
     const wire = base64.decode(found.transaction[0]);
     if (equalBytes(wire.subarray(PAYER_SIGNATURE_AT, PAYER_SIGNATURE_AT + 64), signature)) return "used";
   }
-  return "dead";
+  // A node lists nothing from the slots that it has dropped. It is asked last, as it may drop more at any time.
+  return (await node<number>("getFirstAvailableBlock")) <= afterSlot ? "dead" : "used";
 }
