@@ -29,15 +29,21 @@ export async function payWay<T>(
   const signAndSpend = async (): Promise<T> => {
     signal.throwIfAborted();
     const signedAt = quote.scheme === "upto" ? await tryBlockNumber(buyer, quote.network) : undefined;
-    const { payment, fate } = await unlessAborted(signal, signWay(buyer, way, payer));
+    const { payment, fate, complete } = await unlessAborted(signal, signWay(buyer, way, payer));
     signal.throwIfAborted();
     if (hasExpired(payment))
       throw new X402Error(
         "PAYMENT_EXPIRED",
         "The payment expired before the wallet signed it. It was not sent.",
       );
-    open.add({ payment: structuredClone(payment), endHold, signedAt, fate });
-    return (spending = spend(payment));
+    const keepOpen = (kept: SignedPayment): SignedPayment => {
+      open.add({ payment: structuredClone(kept), endHold, signedAt, fate });
+      return kept;
+    };
+    // The node that completes a payment could cash it too, so from here only the chain can free the hold.
+    keepOpen(payment);
+    spending = complete ? unlessAborted(signal, complete()).then(keepOpen).then(spend) : spend(payment);
+    return spending;
   };
 
   try {
@@ -53,7 +59,7 @@ export async function payWay<T>(
       inTurn ? turns(quote.network + quote.asset, signAndSpend) : signAndSpend(),
     );
   } catch (error) {
-    // Once the payment is out, `spend` has the error that carries it.
+    // Once the payment is out, its hold stays, and `spend` has the error that carries it.
     if (spending) return spending;
     endHold(0n);
     throw error;

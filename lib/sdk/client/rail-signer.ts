@@ -15,6 +15,8 @@ export type RailPayment = {
   validBefore: number;
   /** What the chain shows. `dead` only if the payment was not cashed and no longer can be. */
   fate: () => Promise<"used" | "dead" | "open">;
+  /** Gives the payload to send, where that takes showing the signature to a node. `sign` itself shows it to nobody. */
+  complete?: () => Promise<object>;
 };
 
 /** A wallet outside the EVM, with all that the client needs to know of its chains. Its members are for the client. */

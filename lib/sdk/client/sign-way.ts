@@ -10,21 +10,29 @@ import type { RailPayment } from "./rail-signer";
 import { random, type Signed, signEvm } from "./sign-evm";
 import type { SignedPayment } from "./types";
 
-type Fate = Partial<Pick<RailPayment, "fate">>;
+type OfRail = Partial<Pick<RailPayment, "fate" | "complete">>;
+
+/** `complete` lets the signature out, and gives the same payment in the form to send. */
+type SignedWay = {
+  payment: SignedPayment;
+  fate?: RailPayment["fate"];
+  complete?: () => Promise<SignedPayment>;
+};
 
 /** A seller must not be able to keep a payment, and its share of the budget, for as long as it likes. */
 const MAX_LIFETIME_SECONDS = 3600;
 
-export async function signWay(
-  buyer: Buyer,
-  way: Way,
-  payer: string,
-): Promise<{ payment: SignedPayment } & Fate> {
-  const { fate, ...signed } = await sign(buyer, way, payer);
-  return { payment: toPayment(way, payer, signed), fate };
+export async function signWay(buyer: Buyer, way: Way, payer: string): Promise<SignedWay> {
+  const { fate, complete, ...signed } = await sign(buyer, way, payer);
+  const id = `pay_${random(16).slice(2)}`;
+  return {
+    payment: toPayment(way, payer, id, signed),
+    fate,
+    complete: complete && (async () => toPayment(way, payer, id, { ...signed, payload: await complete() })),
+  };
 }
 
-async function sign(buyer: Buyer, way: Way, payer: string): Promise<Signed & Fate> {
+async function sign(buyer: Buyer, way: Way, payer: string): Promise<Signed & OfRail> {
   const { quote } = way;
   const maxTimeoutSeconds = Math.min(Math.ceil(quote.maxTimeoutSeconds), MAX_LIFETIME_SECONDS);
   const rail = railSigner(buyer, quote.network);
@@ -36,10 +44,10 @@ async function sign(buyer: Buyer, way: Way, payer: string): Promise<Signed & Fat
 function toPayment(
   way: Way,
   payer: string,
+  id: string,
   { payload, nonce, validBefore, extensions }: Signed,
 ): SignedPayment {
   const { quote, offer, accepted, ahead } = way;
-  const id = `pay_${random(16).slice(2)}`;
   const added = { ...extensions, ...withInfo(way, PAYMENT_IDENTIFIER, { id }) };
   const echoed =
     Object.keys(added).length > 0 ? { ...(offer.extensions as object), ...added } : offer.extensions;

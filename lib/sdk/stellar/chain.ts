@@ -84,15 +84,6 @@ export async function signPayment(
   });
   const signature = await source.sign(unsigned, { networkPassphrase: network.passphrase, address: from });
 
-  // Some facilitators send a transaction with the resources that it states, and those depend on the signature.
-  const { error, transactionData } = await node<Simulation>("simulateTransaction", {
-    transaction: unsigned.toTransaction(signature),
-  });
-  if (error || !transactionData)
-    throw new X402Error(
-      "PAYMENT_FAILED",
-      `The transfer would fail, so it was not sent: ${String(error).split("\n")[0]?.slice(0, 300)}`,
-    );
   const watched = {
     contract,
     from,
@@ -101,12 +92,26 @@ export async function signPayment(
     fromLedger: sequence,
     expirationLedger,
   };
+  const transaction = unsigned.toTransaction(signature);
   return {
-    payload: { transaction: unsigned.toTransaction(signature, transactionData) },
+    payload: { transaction },
     nonce: toHex(unsigned.nonce),
     validBefore,
     fate: () => findFate(node, watched),
+    complete: async () => ({
+      transaction: unsigned.toTransaction(signature, await readResources(node, transaction)),
+    }),
   };
+}
+
+/** Some facilitators send a transaction with the resources that it states, and those depend on the signature. */
+async function readResources(node: NodeCall, transaction: string): Promise<string> {
+  const { error, transactionData } = await node<Simulation>("simulateTransaction", { transaction });
+  if (!error && transactionData) return transactionData;
+  throw new X402Error(
+    "PAYMENT_FAILED",
+    `The transfer would fail, so the seller was not sent it: ${String(error).split("\n")[0]?.slice(0, 300)}`,
+  );
 }
 
 /** The latest ledger, and the whole seconds that one takes. Even the answer for an unknown transaction tells both. */

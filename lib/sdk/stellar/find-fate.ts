@@ -36,6 +36,7 @@ export async function findFate(node: NodeCall, watched: Watched): ReturnType<Rai
     [...topic, "*"],
     [...topic, "*", "*"],
   ];
+  // A node that has dropped `fromLedger` refuses this, so the payment stays held.
   const found = await node<Events>("getEvents", {
     startLedger: fromLedger,
     filters: [{ type: "contract", contractIds: [contract], topics }],
