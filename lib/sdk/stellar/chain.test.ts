@@ -1,4 +1,4 @@
-import { Asset, Keypair, xdr } from "@stellar/stellar-sdk/minimal";
+import { Asset, Keypair, SorobanDataBuilder, xdr } from "@stellar/stellar-sdk/minimal";
 import { afterEach, expect, test, vi } from "vitest";
 import { STELLAR_TESTNET } from "@/lib/protocol/stellar/networks";
 import { createX402Client } from "../client";
@@ -77,4 +77,16 @@ test("a payment stays held when the node has dropped the ledgers that could show
   };
 
   expect(await client.refreshSpending()).toMatchObject({ heldUsd: "0.01" });
+});
+
+test("a payment is sent with the resources that the node worked out, and is held once", async () => {
+  const transactionData = new SorobanDataBuilder().setResourceFee(777).build().toXDR("base64");
+  const { client } = setUp(() => ({ transactionData }));
+
+  const { headers } = await client.signPayment(offer as never);
+
+  const { transaction } = JSON.parse(atob(headers["payment-signature"])).payload;
+  const sent = xdr.TransactionEnvelope.fromXDR(transaction, "base64").v1().tx();
+  expect(sent.ext().sorobanData().toXDR("base64")).toBe(transactionData);
+  expect(client.spending().heldUsd).toBe("0.01");
 });
