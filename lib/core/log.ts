@@ -18,9 +18,11 @@ export function createLog(level: string): Log {
 const output = pino.destination({ sync: true });
 let unwritten = "";
 
-/** The lines of one turn of the event loop share a write. */
+/** Lines that come this close together share a write. A `kill -9` loses those not yet written. */
+const FLUSH_MS = 25;
+
 function write(line: string): void {
-  if (unwritten === "") setImmediate(flush);
+  if (unwritten === "") setTimeout(flush, FLUSH_MS).unref();
   unwritten += line;
 }
 

@@ -35,6 +35,8 @@ export async function startServer({ dataDir, port, pages }: ServerOptions): Prom
 
 /** The text to show for a log line, if it is a warning or worse. */
 export function warningIn(line: string): string | null {
+  // Nearly every line is a request's, and parsing them all would slow a busy server.
+  if (line.startsWith('{"level":30,')) return null;
   try {
     const { level, msg, err } = JSON.parse(line) as {
       level: number | string;

@@ -46,22 +46,21 @@ export function refuseLoop(headers: HeaderMap): void {
 export function forwardedHeaders(headers: HeaderMap): HeaderMap {
   const via = header(headers, "via");
   // Some servers read `_` in a name as `-`.
-  const kept = endToEnd(headers).filter(
-    ([name, value]) => !NEVER_SENT.test(name.replaceAll("_", "-")) && !containsCredential(String(value)),
-  );
-  return { ...Object.fromEntries(kept), via: via && !containsCredential(via) ? `${via}, ${VIA}` : VIA };
+  const kept: HeaderMap = {};
+  for (const [name, value] of endToEnd(headers))
+    if (!NEVER_SENT.test(name.replaceAll("_", "-")) && !containsCredential(String(value))) kept[name] = value;
+  kept.via = via && !containsCredential(via) ? `${via}, ${VIA}` : VIA;
+  return kept;
 }
 
 /** Someone else's response headers as they may be served from our origin. */
 export function answeredHeaders(headers: HeaderMap): HeaderMap {
-  const kept = endToEnd(headers)
-    .filter(([name]) => !NEVER_ANSWERED.test(name))
-    .map(([name, value]) => [name, Array.isArray(value) ? value.map(asBytes) : asBytes(value)]);
-  return {
-    ...Object.fromEntries(kept),
-    "content-security-policy": "sandbox",
-    "x-content-type-options": "nosniff",
-  };
+  const kept: HeaderMap = {};
+  for (const [name, value] of endToEnd(headers))
+    if (!NEVER_ANSWERED.test(name)) kept[name] = Array.isArray(value) ? value.map(asBytes) : asBytes(value);
+  kept["content-security-policy"] = "sandbox";
+  kept["x-content-type-options"] = "nosniff";
+  return kept;
 }
 
 function endToEnd(headers: HeaderMap): [string, string | string[]][] {
@@ -71,7 +70,10 @@ function endToEnd(headers: HeaderMap): [string, string | string[]][] {
     .map((name) => name.trim());
   return Object.entries(headers).filter(
     (entry): entry is [string, string | string[]] =>
-      entry[1] !== undefined && !HOP_BY_HOP.test(entry[0]) && !named.includes(entry[0]),
+      entry[1] !== undefined &&
+      entry[0] !== "__proto__" &&
+      !HOP_BY_HOP.test(entry[0]) &&
+      !named.includes(entry[0]),
   );
 }
 

@@ -54,15 +54,8 @@ async function answer(core: Core, request: Incoming, matches: Match[]): Promise<
     },
     "request",
   );
-  return {
-    ...reply,
-    headers: {
-      "x-request-id": request.id,
-      "x-content-type-options": "nosniff",
-      ...reply.headers,
-      ...(cors && CORS_HEADERS),
-    },
-  };
+  const headers = { "x-request-id": request.id, "x-content-type-options": "nosniff" };
+  return { ...reply, headers: Object.assign(headers, reply.headers, cors && CORS_HEADERS) };
 }
 
 function noRoute({ method }: Incoming, matches: Match[]): ApiError {

@@ -13,7 +13,7 @@ import { clientIp } from "@/lib/protocol/gate/client-ip";
 import type { Core } from "../core";
 import { dispatch } from "./dispatch";
 import { ApiError, ERROR_HEADER, errorReply } from "./errors";
-import { discard, header, type Incoming, type Reply } from "./message";
+import { discard, type HeaderMap, header, type Incoming, type Reply } from "./message";
 import { rateLimits } from "./rate-limit";
 import type { Route } from "./route";
 import { createRouter } from "./router";
@@ -85,8 +85,19 @@ function send(req: IncomingMessage, res: ServerResponse, reply: Reply): void {
   for (const [name, value] of Object.entries(headers)) if (value !== undefined) res.setHeader(name, value);
   if (typeof body === "string" || Buffer.isBuffer(body)) return void res.end(body);
   if (body.readableLength === 0) res.flushHeaders();
+  else if (!trailers && isAllHere(body, headers)) {
+    res.end(body.read());
+    return void body.resume();
+  }
   if (trailers) body.once("end", () => res.addTrailers(trailers));
   relayBody(body, res);
+}
+
+/** Most small answers arrive with their headers, and one write costs much less than a pipe. */
+function isAllHere(body: Readable, headers: HeaderMap): boolean {
+  return (
+    !body.readableObjectMode && !body.destroyed && body.readableLength === Number(headers["content-length"])
+  );
 }
 
 /**

@@ -12,24 +12,34 @@ import type { Served } from "./sale";
 import { type Api, apiLogs } from "./tables";
 import type { ApiLogView } from "./views";
 
-type Entry = Served & { method: string; path: string; durationMs: number };
+type Entry = { method: string; path: string; durationMs: number };
 
 const INSERT = `
   insert into api_logs (id, api_id, method, path, status, error, payer, payment_id, duration_ms)
   select * from json_to_recordset($1) call(id text, "apiId" text, method text, path text, status int,
     error text, payer text, "paymentId" text, "durationMs" int)`;
 
-/** Calls that end together share one commit. */
+/** The rows show at once, and reach the disk within a second. */
+const INSERT_UNSYNCED = `${INSERT} where (select set_config('synchronous_commit', 'off', true)) is not null`;
+
+/** Calls that end together share one commit, which waits for the disk if one of them was paid for. */
 const writerOf = oncePer(({ db }: Core) =>
   batched(500, async (calls: (typeof apiLogs.$inferInsert)[]): Promise<void[]> => {
-    await poolOf(db).query({ name: "record_calls", text: INSERT, values: [JSON.stringify(calls)] });
+    const statement = calls.some(({ paymentId }) => paymentId)
+      ? { name: "record_calls", text: INSERT }
+      : { name: "record_unpaid_calls", text: INSERT_UNSYNCED };
+    await poolOf(db).query({ ...statement, values: [JSON.stringify(calls)] });
     return [];
   }),
 );
 
 /** Never throws: a buyer who has paid gets the answer even if it cannot be logged. */
-export async function recordCall(core: Core, api: Api, entry: Entry): Promise<void> {
-  const { reply, method, path, payer, paymentId, durationMs } = entry;
+export async function recordCall(
+  core: Core,
+  api: Api,
+  { reply, payer, paymentId }: Served,
+  { method, path, durationMs }: Entry,
+): Promise<void> {
   try {
     await writerOf(core)({
       id: newId("log"),

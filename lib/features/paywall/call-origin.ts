@@ -40,6 +40,8 @@ export class OriginError extends ApiError {
   }
 }
 
+const OURS_TO_SAY = [OFFER_HEADER, OVERRIDES_HEADER, ...Object.values(RECEIPT_HEADER)];
+
 export type OriginOptions = { payer?: string; paymentId?: string; free?: boolean; timeoutMs?: number };
 
 /** `stated` holds the origin's own headers, of which the buyer sees only some. */
@@ -53,21 +55,20 @@ export async function callOrigin(
 ): Promise<OriginAnswer> {
   const base = new URL(api.baseUrl);
   const secrets = await openHeaders(core, api);
+  // Set one by one, as copying them by a spread costs several times as much.
+  const sent = forwardedHeaders(embargo ? withoutProbes(request.headers) : request.headers);
+  sent["x-forwarded-for"] = request.clientIp;
+  sent["x-meterlock-payer"] = options.payer;
+  sent["x-meterlock-payment"] = options.paymentId;
+  sent["x-meterlock-free"] = options.free ? "true" : undefined;
+  // Token counts are read from the answer as it passes.
+  if (endpoint.unitPrice !== null) sent["accept-encoding"] = "identity";
   const response = await core.egress
     .send({
       origin: base.origin,
       path: api.baseUrl.slice(base.origin.length) + path.text + request.search,
       method: request.method,
-      headers: {
-        ...forwardedHeaders(embargo ? withoutProbes(request.headers) : request.headers),
-        "x-forwarded-for": request.clientIp,
-        "x-meterlock-payer": options.payer,
-        "x-meterlock-payment": options.paymentId,
-        "x-meterlock-free": options.free ? "true" : undefined,
-        // Token counts are read from the answer as it passes.
-        ...(endpoint.unitPrice !== null && { "accept-encoding": "identity" }),
-        ...secrets,
-      },
+      headers: Object.assign(sent, secrets),
       body: streamBody(request, hash),
       timeoutMs: Math.min(api.timeoutSeconds * 1000, options.timeoutMs ?? Infinity),
       signal: request.signal,
@@ -75,14 +76,12 @@ export async function callOrigin(
     .catch(blameOrigin);
 
   const headers = answeredHeaders(withoutSecrets(response.headers, secrets));
-  for (const name of [OFFER_HEADER, OVERRIDES_HEADER, ...Object.values(RECEIPT_HEADER)]) delete headers[name];
+  for (const name of OURS_TO_SAY) if (name in headers) delete headers[name];
   const location = header(headers, "location");
   if (location) headers.location = relocate(core, api, location, api.baseUrl + path.text);
-  const answer = { ...response, headers };
-  return {
-    ...(embargo ? await sealAnswer(answer, embargo).catch(blameOrigin) : answer),
-    stated: response.headers,
-  };
+  const { status, body, ending, headers: stated } = response;
+  const answer = { status, headers, body, ending, stated };
+  return embargo ? { ...(await sealAnswer(answer, embargo).catch(blameOrigin)), stated } : answer;
 }
 
 /** Throws if the origin takes no connections. */

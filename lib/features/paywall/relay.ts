@@ -20,8 +20,7 @@ export async function relay(core: Core, request: Incoming, apiId: string, path: 
   const served = await serve(core, api, request, path).catch((error: unknown): Served => ({
     reply: errorReply(toApiError(error, core.log, request.id), request.id),
   }));
-  await recordCall(core, api, {
-    ...served,
+  await recordCall(core, api, served, {
     method: request.method,
     path,
     durationMs: Math.round(performance.now() - startedAt),

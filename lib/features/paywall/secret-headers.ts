@@ -29,6 +29,7 @@ export async function openHeaders(
 
 /** Drops response headers in which the origin echoes a secret. */
 export function withoutSecrets(headers: HeaderMap, secrets: Record<string, string>): HeaderMap {
+  if (Object.keys(secrets).length === 0) return headers;
   const values = Object.values(secrets)
     .map((value) => value.replace(/^(Bearer|Basic) /i, ""))
     .filter((value) => value.length >= MIN_SECRET_LENGTH);
