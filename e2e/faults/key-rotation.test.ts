@@ -137,6 +137,11 @@ beforeAll(async () => {
     "insert into demo_setup values ('', '', $1)",
     await vault.seal("a local mode's key", "demo"),
   );
+  // Of a family that this instance has no network of.
+  await site.sql(
+    "insert into float_wallets (family, address, sealed_secret) values ('solana', '', $1)",
+    await vault.seal("the key of a float's wallet", "float solana"),
+  );
   // More than two pages of them.
   const ids = Array.from({ length: 250 }, () => randomUUID());
   await site.sql(

@@ -3,7 +3,7 @@ import { request } from "node:http";
 import { connect } from "node:net";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { beforeAll, describe, expect, test } from "vitest";
 import { recordedPid } from "@/lib/cli/processes/records";
@@ -56,10 +56,12 @@ async function expectWithinMemory(work) {
   return result;
 }
 
-function* forever(chunk, progress = { sent: 0 }) {
+async function* forever(chunk, progress = { sent: 0 }) {
   for (;;) {
     progress.sent += chunk.length;
     yield chunk;
+    // A sender whose every write succeeds at once would never get to read its answer.
+    await setImmediate();
   }
 }
 

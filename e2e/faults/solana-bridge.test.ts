@@ -558,6 +558,7 @@ test("the metrics show the float", async () => {
   const { text } = await eventually(() => send(`http://127.0.0.1:${port}/metrics`));
   const { network, address, balanceUsd } = await floatOn(sides.solana);
 
+  expect(text).toMatch(/^meterlock_fee_payer_balance\{network="solana:.*coin="SOL"\} [1-9]/m);
   const labels = `{network="${network}",token="USDC",address="${address}"}`;
   for (const line of [
     `balance_usd${labels} ${balanceUsd}`,
