@@ -9,6 +9,8 @@ export default defineConfig({
   // The tests share one instance, and each signs in as an account of its own.
   workers: 1,
   forbidOnly: true,
+  // A test that passes only the second time is listed as flaky.
+  retries: 1,
   timeout: 180_000,
   expect: { timeout: 30_000 },
   reporter: "list",

@@ -84,7 +84,11 @@ test("an account switch is announced, and the two accounts' data stay apart", as
   await expect(page.getByRole("link", { name: "Weather" })).toBeVisible();
 
   await wallet.switchAccount();
-  await expect(page.getByText(`You are still signed in as ${short(first)}`)).toBeVisible();
+  // The list can show before the page has reconnected to the wallet, and until then it hears nothing.
+  await expect(async () => {
+    await wallet.switchAccount(wallet.account);
+    await expect(page.getByText(`You are still signed in as ${short(first)}`)).toBeVisible({ timeout: 2000 });
+  }).toPass({ timeout: 30_000 });
   await button(page, `Sign in as ${short(wallet.account.address)}`).click();
   await expect(accountButton(page, wallet.account.address)).toBeVisible();
   await expect(page.getByText("No APIs yet")).toBeVisible();
@@ -92,7 +96,7 @@ test("an account switch is announced, and the two accounts' data stay apart", as
 
 test("an ended session is explained, and signing in returns to the same page", async ({ page, api }) => {
   // A request of the open page could meet the ended session first, and that page would then be the one to say so.
-  await page.goto("about:blank");
+  await page.goto("/health");
   await api("POST", "/v1/auth/logout");
   await page.goto("/dashboard/keys");
   await expect(page.getByText("Your session expired")).toBeVisible();
