@@ -98,16 +98,21 @@ beforeAll(async () => {
 });
 
 describe.concurrent("with the committee", () => {
-  test("blocklock-js encrypts, requests and decrypts, and we open its ciphertext", async ({ expect }) => {
-    const [client, message] = [await upstreamClient(), randomBytes(100)];
-    const height = (await soon(60n)).value;
-    const { id } = await client.encryptAndRegister(message, height);
-    expect(await client.fetchBlocklockStatus(id)).toMatchObject({ blockHeight: height, pending: true });
-    await expect.poll(() => statusOf(id)).toBe("delivered");
-    expect(toHex(await client.decryptWithId(id))).toBe(toHex(message));
-    expect(await opened(id)).toBe(toHex(message));
-    expect(await client.fetchBlocklockRequest(id)).toMatchObject({ id, blockHeight: height });
-  });
+  // It sends its gas estimate with no margin, and another request that ends meanwhile can change the cost.
+  test(
+    "blocklock-js encrypts, requests and decrypts, and we open its ciphertext",
+    { concurrent: false },
+    async ({ expect }) => {
+      const [client, message] = [await upstreamClient(), randomBytes(100)];
+      const height = (await soon(60n)).value;
+      const { id } = await client.encryptAndRegister(message, height);
+      expect(await client.fetchBlocklockStatus(id)).toMatchObject({ blockHeight: height, pending: true });
+      await expect.poll(() => statusOf(id)).toBe("delivered");
+      expect(toHex(await client.decryptWithId(id))).toBe(toHex(message));
+      expect(await opened(id)).toBe(toHex(message));
+      expect(await client.fetchBlocklockRequest(id)).toMatchObject({ id, blockHeight: height });
+    },
+  );
 
   test("blocklock-js opens our ciphertext, sent in the older form", async ({ expect }) => {
     const [sender, message, due] = [senderFor(await newUser()), randomBytes(256), await soon()];

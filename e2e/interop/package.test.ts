@@ -24,7 +24,7 @@ const entries = Object.keys(manifest.exports)
 
 let work;
 beforeAll(() => void (work = mkdtempSync(join(tmpdir(), "meterlock-package-"))));
-afterAll(() => rmSync(work, { recursive: true, force: true }));
+afterAll(() => rmSync(work, { recursive: true, force: true }), INSTALL_MS);
 
 async function succeed(cwd, command, args, env?) {
   const { code, stdout, stderr } = await runCommand(command, args, { cwd, env });
