@@ -13,7 +13,6 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { EmptyState } from "@/components/ui/states";
 import { Table, type Column } from "@/components/ui/table";
 import type { BridgeUsageView } from "@/lib/features/bridge/views";
-import { familyOf } from "@/lib/protocol/rail-family";
 import { BridgedPaymentsCard } from "./bridged-payments-card";
 
 const COLUMNS: Column<BridgeUsageView>[] = [
@@ -31,8 +30,8 @@ const COLUMNS: Column<BridgeUsageView>[] = [
 ];
 
 export function BridgeTab(): ReactNode {
-  const { networks } = useInstance();
-  const families = new Set(networks.map(({ id }) => familyOf(id)));
+  const { networks, allNetworks } = useInstance();
+  const families = new Set(allNetworks.map(({ family }) => family));
   const hasFloat = families.has("evm") && families.has("solana");
   const hasRouter = networks.some(({ contracts }) => contracts.bridge);
   return hasRouter || hasFloat ? <BridgeUse hasFloat={hasFloat} /> : <NoRouter />;

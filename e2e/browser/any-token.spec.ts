@@ -55,6 +55,7 @@ test("a buyer pays from the other chain and then by permit, and the Bridge tab c
   await page.goto("/dashboard/swaps?tab=bridge");
   await expect(page.getByRole("table", { name: "Use by service key" })).toContainText("20$0.10$0.001");
   await expect(page.getByRole("table", { name: "Bridged payments" })).toContainText(/0.202 GEM.*0.0505 USDC/);
+  await expect(page.getByText("the buyer trusts the operator to pay you")).toBeVisible();
   await checkPage(page, "the Bridge tab");
   expect(await downloadText(page, "Export CSV")).toContain(buyer);
   await button(page, "Open details").first().click();
