@@ -7,7 +7,7 @@ import { NOW } from "../db/columns";
 import type { Db } from "../db/connect";
 import { leaseEnd } from "../db/lease";
 import type { Reply } from "../http/message";
-import { decodeReply, encodeReply } from "./record-reply";
+import { encodeReply, replayOf } from "./record-reply";
 import { idempotentCalls } from "./tables";
 
 /** A whole reply, and a digest of the request that may have it again. */
@@ -65,7 +65,7 @@ export async function readKeptReply(
   request: string,
 ): Promise<Reply | undefined> {
   const [row] = await db.select().from(idempotentCalls).where(keptFor(id, request));
-  return row?.sealedReply ? decodeReply(await vault.open(row.sealedReply, id)) : undefined;
+  return row?.sealedReply ? replayOf(await vault.open(row.sealedReply, id)) : undefined;
 }
 
 /** Becomes the sender of a reply that was lost. It is `sending` while its last sender may yet live. */
@@ -87,7 +87,7 @@ export async function takeLostReply(
           .where(and(keptFor(id, request), lt(idempotentCalls.leaseUntil, NOW)))
           .returning()
       : [];
-    if (taken?.sealedReply) return decodeReply(await vault.open(taken.sealedReply, id));
+    if (taken?.sealedReply) return replayOf(await vault.open(taken.sealedReply, id));
     await sleep(POLL_MS);
   }
   return "sending";

@@ -47,3 +47,9 @@ export function decodeReply(encoded: string): Reply {
   const { body, ...rest } = JSON.parse(encoded) as Reply & { body: string };
   return { ...rest, body: Buffer.from(body, "base64") };
 }
+
+/** A stored reply, marked as one that is given again. */
+export function replayOf(encoded: string): Reply {
+  const reply = decodeReply(encoded);
+  return { ...reply, headers: { ...reply.headers, "idempotent-replayed": "true" } };
+}

@@ -7,7 +7,8 @@ import { keepLease, leaseEnd } from "../db/lease";
 import { ApiError, ERROR_HEADER, RETRY_SOON } from "../http/errors";
 import type { Reply } from "../http/message";
 import type { Task } from "../jobs";
-import { decodeReply, recordReply } from "./record-reply";
+import { isKept } from "./kept-reply";
+import { recordReply, replayOf } from "./record-reply";
 import { idempotentCalls } from "./tables";
 
 /** What a call remembers of its payment between tries, so that a retry never signs a second one. */
@@ -40,8 +41,8 @@ export const forgetIdempotentCalls: Task<Core> = {
   },
 };
 
-export async function isKnownKey({ db }: Core, owner: string, key: string): Promise<boolean> {
-  return (await db.$count(idempotentCalls, eq(idempotentCalls.id, digest([owner, key])))) > 0;
+export function isKnownKey(core: Core, owner: string, key: string): Promise<boolean> {
+  return isKept(core, digest([owner, key]));
 }
 
 /** Runs a call once for each key, and replays its answer after that. */
@@ -56,10 +57,7 @@ export async function runOnce(
   const id = digest([request.owner, request.key]);
   const lease = randomUUID();
   const row = await takeTurn(core, id, digest(request.parts), lease, request.kind ?? HEADER);
-  if (row.sealedReply) {
-    const reply = decodeReply(await vault.open(row.sealedReply, id));
-    return { ...reply, headers: { ...reply.headers, "idempotent-replayed": "true" } };
-  }
+  if (row.sealedReply) return replayOf(await vault.open(row.sealedReply, id));
 
   const ours = and(eq(idempotentCalls.id, id), eq(idempotentCalls.lease, lease));
   const stopRenewing = keepLease(() =>

@@ -39,6 +39,6 @@ export async function reportSettlement(
     const first = row?.deliveredAt && (await readKeptReply(core, row.id, asked));
     if (first && row.status === "settling") throw new SettlementPendingError(null);
     if (!first || row.status !== "settled") throw error;
-    return { ...first, headers: { ...first.headers, "idempotent-replayed": "true" } };
+    return first;
   }
 }

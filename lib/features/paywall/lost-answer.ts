@@ -36,5 +36,5 @@ export async function takeLostAnswer(
   for await (const chunk of bodyChunks(request, MAX_PROXIED_BODY)) hash.update(chunk);
   const lost = await takeLostReply(core, payment.id, hash.digest("hex"));
   if (lost === "sending") throw new PaymentInUseError();
-  return lost && { ...lost, headers: { ...lost.headers, "idempotent-replayed": "true" } };
+  return lost;
 }
