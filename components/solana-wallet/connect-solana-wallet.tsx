@@ -1,8 +1,8 @@
 import { useMutation } from "@tanstack/react-query";
 import { getWallets } from "@wallet-standard/app";
 import { useEffect, useMemo, useState, useSyncExternalStore, type ReactNode } from "react";
-import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
+import { AwaitingWallet } from "@/components/wallet/awaiting-wallet";
 import { WalletButton } from "@/components/wallet/wallet-button";
 import { describeWalletError } from "@/components/wallet/wallet-error";
 import { connectSolana, reconnectSolana, solanaConnection } from "./connection";
@@ -32,14 +32,10 @@ export function ConnectSolanaWallet({ withDemo, children }: ConnectProps): React
   useEffect(() => void reconnectSolana(wallets), [wallets]);
 
   if (connection && !choosing) return children(connection.account.address, () => setChoosing(true));
-  if (connecting.isPending) {
-    const cancel = (
-      <Button size="sm" onClick={connecting.reset}>
-        Cancel
-      </Button>
+  if (connecting.isPending)
+    return (
+      <AwaitingWallet onCancel={connecting.reset}>Approve the connection in your wallet.</AwaitingWallet>
     );
-    return <Notice actions={cancel}>Approve the connection in your wallet.</Notice>;
-  }
   return (
     <div className="flex flex-col gap-2">
       <p className="text-[13px] font-medium">Choose a Solana wallet</p>

@@ -2,8 +2,8 @@ import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { useConfig } from "wagmi";
 import { signTypedData } from "wagmi/actions";
-import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
+import { AwaitingWallet } from "@/components/wallet/awaiting-wallet";
 import { ConfirmCall } from "@/components/wallet/confirm-call";
 import { switchNetwork } from "@/components/wallet/switch-network";
 import { describeWalletError } from "@/components/wallet/wallet-error";
@@ -29,14 +29,8 @@ export function SignPermit({ order, obstacle, onSigned }: SignPermitProps): Reac
       return { ...terms, signature: await whileAccountIs(config, sender, prompt) };
     },
   });
-  if (signing.isPending) {
-    const cancel = (
-      <Button size="sm" onClick={signing.reset}>
-        Cancel
-      </Button>
-    );
-    return <Notice actions={cancel}>Sign the permit in your wallet.</Notice>;
-  }
+  if (signing.isPending)
+    return <AwaitingWallet onCancel={signing.reset}>Sign the permit in your wallet.</AwaitingWallet>;
   return (
     <>
       {signing.error && <Notice tone="danger">{describeWalletError(signing.error)}</Notice>}

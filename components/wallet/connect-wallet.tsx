@@ -3,8 +3,8 @@ import { useState, type ReactNode } from "react";
 import type { Address } from "viem";
 import { useConfig, useConnection, type Connector } from "wagmi";
 import { connect, getConnections, switchConnection } from "wagmi/actions";
-import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
+import { AwaitingWallet } from "./awaiting-wallet";
 import { describeWalletError } from "./wallet-error";
 import { WalletList } from "./wallet-list";
 
@@ -24,14 +24,10 @@ export function ConnectWallet({ children }: ConnectWalletProps): ReactNode {
   });
 
   if (status === "connected" && !choosing) return children(address, () => setChoosing(true));
-  if (connecting.isPending) {
-    const cancel = (
-      <Button size="sm" onClick={connecting.reset}>
-        Cancel
-      </Button>
+  if (connecting.isPending)
+    return (
+      <AwaitingWallet onCancel={connecting.reset}>Approve the connection in your wallet.</AwaitingWallet>
     );
-    return <Notice actions={cancel}>Approve the connection in your wallet.</Notice>;
-  }
   return (
     <div className="flex flex-col gap-2">
       <p className="text-[13px] font-medium">Choose a wallet</p>
