@@ -26,6 +26,7 @@ export async function createSandbox(variables: Record<string, string> = {}): Pro
     METERLOCK_BLOCK_TIME: "0.25",
     // Five more processes, so only the tests that need them turn it on.
     METERLOCK_COMMITTEE: "off",
+    METERLOCK_BITE: "off",
     METERLOCK_SOLANA: "off",
     METERLOCK_STELLAR: "off",
     ...variables,

@@ -3,7 +3,20 @@ import { readJsonFile } from "../config/read-file";
 import { identitySchema } from "./identity";
 
 /** Each purpose has a key of its own. */
-export const PURPOSES = ["blocklock", "randomness", "swap", "upgrade"] as const;
+export const PURPOSES = [
+  "blocklock",
+  "randomness",
+  "swap",
+  "upgrade",
+  // Encrypted transactions. A share is public once the transaction's place in the order is fixed.
+  "bite",
+  // Confidential balances and amounts. A share never leaves the members.
+  "confidential",
+  // Signatures on a confidential token's callbacks.
+  "callback",
+  // Signatures on batches of messages between chains.
+  "message",
+] as const;
 
 export type Purpose = (typeof PURPOSES)[number];
 

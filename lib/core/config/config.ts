@@ -57,6 +57,8 @@ export type NetworkConfig = Omit<Network<TokenConfig, FloatingToken>, "contracts
   chainId: number;
   /** Ethereum's, if left out. */
   family?: Family;
+  /** It takes transactions encrypted to its committee, and opens them only once their order is fixed. */
+  bite?: boolean;
   contracts: Record<string, Address>;
 };
 

@@ -16,6 +16,8 @@ export type Environment = {
   databaseUrl: string | undefined;
   configFile: string | undefined;
   committee: boolean;
+  /** The local BITE chain, which needs the committee. */
+  bite: boolean;
   solver: boolean;
   solana: boolean;
   solanaAccountsPerDay: number | undefined;
@@ -49,6 +51,7 @@ const variables = z.object({
   DATABASE_URL: z.url({ protocol: /^postgres(ql)?$/, error: "expected a postgres:// URL" }).optional(),
   METERLOCK_CONFIG: z.string().optional(),
   METERLOCK_COMMITTEE: z.enum(["on", "off"]).default("on"),
+  METERLOCK_BITE: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLVER: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLANA: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLANA_ACCOUNTS_PER_DAY: z.coerce.number("expected a number of accounts").int().min(0).optional(),
@@ -97,6 +100,7 @@ export function readEnvironment(source: Variables): Environment {
     databaseUrl: env.DATABASE_URL,
     configFile: env.METERLOCK_CONFIG,
     committee: env.METERLOCK_COMMITTEE === "on",
+    bite: env.METERLOCK_BITE === "on" && env.METERLOCK_COMMITTEE === "on",
     solver: env.METERLOCK_SOLVER === "on",
     solana: env.METERLOCK_SOLANA === "on",
     solanaAccountsPerDay: env.METERLOCK_SOLANA_ACCOUNTS_PER_DAY,

@@ -47,6 +47,7 @@ const network = z
     fallbackRpcUrls: z.array(httpUrl).max(10).default([]),
     publicRpcUrl: httpUrl.nullable().default(null),
     family: z.enum(FAMILIES).optional(),
+    bite: z.boolean().optional(),
     blockTimeMs: z.int().positive(),
     confirmations: z.int().min(0),
     tokens: z.tuple([token], token),

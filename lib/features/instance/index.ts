@@ -62,6 +62,7 @@ export function toNetworkView(network: NetworkConfig): NetworkView {
     family: "evm",
     chainId,
     local,
+    ...(network.bite && { bite: true }),
     rpcUrl: publicRpcUrl,
     tokens,
     floatingTokens,

@@ -16,6 +16,8 @@ export type NetworkView = {
   label: string;
   chainId: number;
   local: boolean;
+  /** Present on a chain that takes encrypted transactions. */
+  bite?: true;
   rpcUrl: string | null;
   /** Each is counted as a dollar. */
   tokens: TokenView[];
