@@ -1,4 +1,5 @@
 export { billingAbi } from "@/lib/protocol/billing-abi";
+export { confidentialAbi } from "@/lib/protocol/confidential/abi";
 export { collectorAbi, eip2612Abi } from "@/lib/protocol/eip2612";
 export { eip3009Abi } from "@/lib/protocol/eip3009";
 export { agentRegistryAbi, reputationRegistryAbi } from "@/lib/protocol/erc8004";
