@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { Card } from "@/components/ui/card";
+import { PointsCard } from "@/components/ui/points-card";
 import type { CommitteeKeyView } from "@/lib/features/requests/views";
 
 export function SealTrust({ committee }: { committee: CommitteeKeyView | undefined }): ReactNode {
@@ -13,16 +13,5 @@ export function SealTrust({ committee }: { committee: CommitteeKeyView | undefin
     "Either way":
       "Once the time comes, anyone who has the file can open it. Its name and size are not sealed. You trust this page’s code, which this instance serves.",
   };
-  return (
-    <Card title="What you are trusting">
-      <dl className="flex flex-col gap-4 text-[13px]">
-        {Object.entries(points).map(([title, text]) => (
-          <div key={title}>
-            <dt className="font-medium">{title}</dt>
-            <dd className="mt-0.5 text-muted">{text}</dd>
-          </div>
-        ))}
-      </dl>
-    </Card>
-  );
+  return <PointsCard title="What you are trusting" points={points} />;
 }
