@@ -36,6 +36,7 @@ function approvalCall(
 ): ContractCall {
   return {
     ...call,
+    wei: "0",
     description: unlimited
       ? `First, a one-time approval lets ${spenderName} move any amount of your ${token.symbol}. It moves only what you then sign for.`
       : `First, an approval lets ${spenderName} take ${tokenAmount(units, token)} and no more.`,

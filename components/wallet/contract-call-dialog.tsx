@@ -1,12 +1,9 @@
 import type { ReactNode } from "react";
-import { Address } from "@/components/ui/address";
-import { TestMoneyBadge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
-import { Facts } from "@/components/ui/facts";
 import { Notice } from "@/components/ui/notice";
+import { CallFacts } from "./call-facts";
 import { CallProgress } from "./call-progress";
-import { coins } from "./coins";
 import { ConfirmCall } from "./confirm-call";
 import type { ContractCall } from "./contract-call";
 import { useContractCall } from "./use-contract-call";
@@ -20,26 +17,9 @@ export function ContractCallDialog({
 }): ReactNode {
   const flow = useContractCall(call);
   const outcome = flow.outcome.data;
-  const { name, address, network } = call.contract;
   return (
     <Dialog title={call.title} description={call.description} onClose={onClose}>
-      <Facts
-        facts={{
-          ...call.facts,
-          "You send": call.wei === "0" ? "Only gas" : `${coins(BigInt(call.wei), network)}, plus gas`,
-          Network: (
-            <>
-              {network.label} {network.local && <TestMoneyBadge />}
-            </>
-          ),
-          Contract: (
-            <>
-              {name} <Address value={address} what="the contract’s address" />
-            </>
-          ),
-          From: <Address value={call.from} what="your address" />,
-        }}
-      />
+      <CallFacts call={call} />
       {flow.step === "review" ? (
         <>
           {flow.problem && <Notice tone="danger">{flow.problem}</Notice>}

@@ -19,10 +19,16 @@ export type CallDraft = {
   contract: Contract;
   data: Hex;
   value?: bigint;
+  /** For an encrypted call, which no node can run ahead: it is neither estimated nor tried first. */
+  gas?: number;
 };
 
 /** A draft as JSON can hold it. `wei` is its value, and `transaction` is set once the wallet has sent it. */
 export type ContractCall = Omit<CallDraft, "value"> & { from: Address; wei: string; transaction?: Hex };
+
+export function toCall({ value = 0n, ...draft }: CallDraft, from: Address): ContractCall {
+  return { ...draft, from, wei: String(value) };
+}
 
 export type CallOutcome = { transaction: Hex; failure: string | null };
 

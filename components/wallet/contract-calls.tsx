@@ -1,6 +1,6 @@
 import { createContext, use, useState, type ReactNode } from "react";
 import { useSession } from "@/components/api/use-session";
-import { savedCall, type CallDraft } from "./contract-call";
+import { savedCall, toCall, type CallDraft } from "./contract-call";
 import { ContractCallDialog } from "./contract-call-dialog";
 
 type Review = (draft: CallDraft) => void;
@@ -12,8 +12,8 @@ export function ContractCalls({ children }: { children: ReactNode }): ReactNode 
   const { address } = useSession();
   const [call, setCall] = useState(savedCall.read);
 
-  function review({ value = 0n, ...draft }: CallDraft): void {
-    setCall({ ...draft, from: address, wei: String(value) });
+  function review(draft: CallDraft): void {
+    setCall(toCall(draft, address));
   }
 
   function close(): void {

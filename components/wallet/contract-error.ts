@@ -6,7 +6,7 @@ const REVERTS = {
   "ConditionAlreadyMet()":
     "The chain has reached that block or time, so its key is public. Choose a later one.",
   "UnknownRequest()": "There is no such request on this network.",
-  "NothingToRetry()": "This request has no failed callback to retry.",
+  "NothingToRetry()": "There is no failed delivery to retry. Someone may have retried it already.",
   "FailedCall()": "The receiving contract refused the call.",
   "NothingToClaim()": "This request has not been answered, so it has no change yet.",
   "NotRequester()": "Only the account that made the request can claim its change.",
@@ -39,6 +39,16 @@ const REVERTS = {
     "The approval no longer covers this. If you sent it before, it went through; otherwise close this and start again.",
   "InvalidNonce()": "This permit was already used, so its swap exists. Close this and see the history.",
   "SignatureExpired(uint256)": "The permit has expired. Close this and start again.",
+  "CallbackFeeMissing(address,uint256,uint256)":
+    "Your fee deposit no longer covers the callback. Close this and start again.",
+  "DepositTooSmall(uint256,uint256)": "Your fee deposit does not hold that much.",
+  "ERC20InvalidReceiver(address)": "Tokens cannot be sent to that address.",
+  "NotEnoughToRelease(uint256,uint256)":
+    "That much is no longer held for you. It may have been minted since.",
+  "NotOverdue(uint256)": "This request has ended, or has not yet waited an hour by the chain’s clock.",
+  "ChainNotConnected()": "These two networks are not connected.",
+  "WrongFee(uint256)": "The fee has changed since it was quoted. Close this and start again.",
+  "ReceiverFailed(bytes)": "The receiver still refuses this message. It can be retried again later.",
 };
 
 const BY_SELECTOR = new Map<string, string>(

@@ -22,6 +22,8 @@ export type CallFlow = {
 
 export type CallOptions = {
   saved?: TabSlot<ContractCall>;
+  /** Runs once the wallet has sent it. */
+  onSent?: (transaction: Hex) => void;
   /** Runs after a success, while a reload would still resume the call. */
   onMined?: (transaction: Hex) => Promise<unknown>;
 };
@@ -32,7 +34,7 @@ const INTERRUPTED =
 /** Takes a reviewed call through the wallet and onto the chain. One that was already sent is only awaited. */
 export function useContractCall(
   call: ContractCall,
-  { saved = savedCall, onMined }: CallOptions = {},
+  { saved = savedCall, onSent, onMined }: CallOptions = {},
 ): CallFlow {
   const config = useConfig();
   const queries = useQueryClient();
@@ -45,7 +47,8 @@ export function useContractCall(
   async function sendAndRemember(): Promise<void> {
     saved.save(call);
     const request = { account: from, chainId: contract.network.chainId, to: contract.address, data };
-    const hash = await sendTransaction(config, { ...request, value: BigInt(call.wei) }).catch(
+    const gas = call.gas === undefined ? undefined : BigInt(call.gas);
+    const hash = await sendTransaction(config, { ...request, gas, value: BigInt(call.wei) }).catch(
       (error: unknown) => {
         if (!saved.read()?.transaction) saved.clear();
         throw error;
@@ -53,13 +56,14 @@ export function useContractCall(
     );
     saved.save({ ...call, transaction: hash });
     setTransaction(hash);
+    onSent?.(hash);
   }
 
   const sending = useMutation({
     async mutationFn(): Promise<void> {
       setPrompt("switching");
       await whileAccountIs(config, from, switchNetwork(config, contract.network));
-      await tryCall(config, call);
+      if (call.gas === undefined) await tryCall(config, call);
       setPrompt("confirming");
       await whileAccountIs(config, from, sendAndRemember());
     },

@@ -104,8 +104,13 @@ export class TestWallet {
       case "eth_signTypedData_v4":
         return this.account.signTypedData(JSON.parse(params[1] as string));
       case "eth_sendTransaction": {
-        const { to, data, value } = params[0] as RpcTransactionRequest;
-        return this.client().sendTransaction({ to, data, value: value && hexToBigInt(value) });
+        const { to, data, value, gas } = params[0] as RpcTransactionRequest;
+        return this.client().sendTransaction({
+          to,
+          data,
+          value: value && hexToBigInt(value),
+          gas: gas && hexToBigInt(gas),
+        });
       }
       default:
         if (method.startsWith("wallet_")) throw refusal(4200, `${method} is not supported.`);
