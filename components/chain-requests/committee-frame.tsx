@@ -37,15 +37,18 @@ type CommitteeFrameProps = {
 
 /** What the on-chain pages share: the choice of network, its newest block, and the review of a call. */
 export function CommitteeFrame({ product, needs, controls, children }: CommitteeFrameProps): ReactNode {
-  const { networks } = useInstance();
-  const [name, setName] = useUrlState("network", networks[0].name);
-  const network = networks.find((candidate) => candidate.name === name) ?? networks[0];
+  const all = useInstance().networks;
+  const served = all.filter((candidate) => findContract(candidate, needs));
+  const networks = served.length > 0 ? served : all;
+  const first = served[0] ?? all[0];
+  const [name, setName] = useUrlState("network", first.name);
+  const network = networks.find((candidate) => candidate.name === name) ?? first;
   const contract = findContract(network, needs);
   const query = useResource<CommitteeKeyView>(`/v1/${product}/${network.name}`, { live: true });
   const noContract = (
     <Card flush>
       <EmptyState icon={Users} title={`${NAMES[needs]} is not on ${network.label}`}>
-        Choose another network, or ask whoever runs this instance to deploy it.
+        Ask whoever runs this instance to deploy it.
       </EmptyState>
     </Card>
   );
