@@ -16,6 +16,7 @@ import { deploy } from "./deploy/deploy";
 import { doctor } from "./doctor/doctor";
 import { masterKeyCommand } from "./master-key/command";
 import { reconcile } from "./reconcile";
+import { rotateBiteKey } from "./rotate-bite-key";
 import { serve } from "./serve";
 import { runSolver } from "./solver";
 import { start } from "./supervisor/start";
@@ -61,7 +62,10 @@ async function main(): Promise<number> {
       if (!second || !third) throw new UsageError("Name the member's folder and the message.");
       return (await approveMotion(second, third, values)) ? 0 : 1;
     }
-    if (first === "init" && second) initMember(second);
+    if (first === "rotate") {
+      if (second !== "begin" && second !== "finish") throw new UsageError("Expected begin or finish.");
+      await rotateBiteKey(second, third);
+    } else if (first === "init" && second) initMember(second);
     else if (first && first !== "init" && !second) await runMember(first);
     else throw new UsageError("Name the member's folder.");
   } else if (command === "solver") {

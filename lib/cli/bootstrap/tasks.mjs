@@ -55,8 +55,9 @@ async function testInProduction(args) {
   await installUpstreamClients();
   await buildContracts();
   await buildPackage();
-  // These need the local mode: the installed package's own, and its Solana chain.
-  const leftOut = ["package", "solana"].flatMap((name) => ["--exclude", `e2e/interop/${name}.test.ts`]);
+  // These need the local mode: the installed package's own, and its Solana and BITE chains.
+  const local = ["package", "solana", "bite"];
+  const leftOut = local.flatMap((name) => ["--exclude", `e2e/interop/${name}.test.ts`]);
   await run(packageCommand("vitest"), ["run", ...leftOut, ...(args.length > 0 ? args : ["e2e/interop"])], {
     env: { METERLOCK_TEST_MODE: "production" },
   });

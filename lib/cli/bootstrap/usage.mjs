@@ -13,8 +13,10 @@ Follows the chains, sends transactions and runs jobs. It answers only /health.`,
   committee: `committee init <folder>
        meterlock committee <folder>
        meterlock committee approve <folder> <message> [--yes] [--withdraw]
+       meterlock committee rotate begin|finish [roster.json]
 
-Makes a committee member's identity, runs the member, or lets it sign a governance action.`,
+Makes a committee member's identity, runs the member, or lets it sign a governance action.
+"rotate begin" has the members make the next bite key, and "rotate finish" retires the old one.`,
   solver: `solver
 
 Fills swaps and collects their repayments, with the key in METERLOCK_SOLVER_KEY.`,
@@ -78,6 +80,7 @@ Run a gateway
   committee <folder>             Run that committee member
   committee approve <folder> <message> [--yes] [--withdraw]
                                  Let that member sign a governance action, after showing it
+  committee rotate begin|finish  Move the BITE chain to a fresh key
   solver                         Fill swaps and collect their repayments
   migrate                        Bring the database up to date
   master-key <action>            Make, wrap or rotate the key that seals stored secrets

@@ -5,7 +5,7 @@ import { tryLock } from "@/lib/cli/bootstrap/lock.mjs";
 import { connectNodes, WrongChainError } from "@/lib/core/chain/failover";
 import { RpcError } from "@/lib/core/chain/rpc";
 import { fetchCertificate } from "@/lib/core/committee/find-group";
-import { PURPOSES, readRoster } from "@/lib/core/committee/roster";
+import { LASTING_PURPOSES, readRoster } from "@/lib/core/committee/roster";
 import { ConfigError } from "@/lib/core/config/config-error";
 import type { Variables } from "@/lib/core/config/environment";
 import { createLog } from "@/lib/core/log";
@@ -112,7 +112,7 @@ function settleOwner({ journal, network }: Site, given: Address | undefined): Ad
 
 async function fetchKeys(rosterFile: string): Promise<Governance["keys"]> {
   const roster = readRoster(rosterFile);
-  const keys = PURPOSES.map(async (purpose) => {
+  const keys = LASTING_PURPOSES.map(async (purpose) => {
     const certificate = await fetchCertificate(roster, purpose);
     if (!certificate)
       throw new ConfigError(

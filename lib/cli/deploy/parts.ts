@@ -1,7 +1,7 @@
 import { type Address, encodeFunctionData } from "viem";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { goingFees } from "@/lib/core/chain/family";
-import type { Purpose } from "@/lib/core/committee/roster";
+import type { LastingPurpose } from "@/lib/core/committee/roster";
 import { ConfigError } from "@/lib/core/config/config-error";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
 import { VERIFICATION_FEE_BPS } from "./router-calls";
@@ -12,7 +12,7 @@ import { addressAt, entriesOf, findDone, type Site } from "./site";
 const PREMIUM_PERCENT = 10n;
 
 /** `owner` may upgrade the senders and administer the router. */
-export type Governance = { owner: Address; keys: Record<Purpose, string> };
+export type Governance = { owner: Address; keys: Record<LastingPurpose, string> };
 
 /** Each adds its contracts to the site's, and leaves alone those that are there. */
 export const PLAIN_PARTS = {
@@ -66,7 +66,7 @@ export const COMMITTEE_PARTS = {
 async function createSender(
   site: Site,
   { owner, keys }: Governance,
-  purpose: Purpose,
+  purpose: LastingPurpose,
   name: string,
   ...more: unknown[]
 ): Promise<Address> {
@@ -90,14 +90,14 @@ export const ROUTER_STEP = "Router proxy";
 
 /** The deployer is the first admin, so that it can wire the router before handing it over. */
 async function createRouter(site: Site, keys: Governance["keys"]): Promise<Address> {
-  const stepOf = (purpose: Purpose): string => `${purpose} validator for ${shortKey(keys[purpose])}`;
+  const stepOf = (purpose: LastingPurpose): string => `${purpose} validator for ${shortKey(keys[purpose])}`;
   const done = findDone(site, ROUTER_STEP);
   if (done) {
     for (const purpose of ["swap", "upgrade"] as const)
       requireMadeWith(site, "Router", `${purpose} validator for `, stepOf(purpose));
     return addressAt(done);
   }
-  const scheme = (purpose: Purpose): Promise<Address> => {
+  const scheme = (purpose: LastingPurpose): Promise<Address> => {
     const { x, y } = g2ToStruct(g2FromHex(keys[purpose]));
     return create(site, stepOf(purpose), "BLSBN254SignatureScheme", x, y, `${purpose}-v1`);
   };

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { memberBundle } from "@/lib/cli/bootstrap/checkout.mjs";
@@ -7,7 +8,15 @@ import { keepRunning, type Stoppable, startTogether } from "@/lib/cli/processes/
 import { askMember } from "@/lib/core/committee/ask-member";
 import { fetchCertificate } from "@/lib/core/committee/find-group";
 import { ensureIdentity, type Settings } from "@/lib/core/committee/member/folder";
-import { PURPOSES, type Purpose, type Roster } from "@/lib/core/committee/roster";
+import {
+  biteEpochsOf,
+  biteKeyName,
+  type KeyName,
+  LASTING_PURPOSES,
+  type LastingPurpose,
+  type Roster,
+  readRoster,
+} from "@/lib/core/committee/roster";
 import type { Config } from "@/lib/core/config/config";
 import { localPorts } from "@/lib/core/config/local";
 import { writePrivateJson } from "@/lib/core/config/write-file";
@@ -16,7 +25,7 @@ const THRESHOLD = 3;
 const CONFIRMATIONS = 2;
 const KEYS_WAIT_MS = 120_000;
 
-export type CommitteeKeys = Record<Purpose, string>;
+export type CommitteeKeys = Record<LastingPurpose, string>;
 
 export type LocalCommittee = Stoppable & { keys: CommitteeKeys };
 
@@ -26,16 +35,17 @@ export async function runCommittee(
   config: Config,
   rosterFile: string,
 ): Promise<LocalCommittee> {
-  const networks = config.networks.map(({ chainId, rpcUrl, contracts }) => ({
+  const networks = config.networks.map(({ chainId, rpcUrl, contracts, bite }) => ({
     chainId,
     rpcUrl,
     confirmations: CONFIRMATIONS,
     randomnessSender: contracts.randomnessSender,
     router: contracts.router,
+    bite,
   }));
   const members = localPorts(config.port).committee.map((port, i) => {
     const name = `member-${i + 1}`;
-    const folder = join(dirname(rosterFile), name);
+    const folder = memberFolder(rosterFile, i + 1);
     writePrivateJson(join(folder, "member.json"), {
       host: "127.0.0.1",
       port,
@@ -44,7 +54,13 @@ export async function runCommittee(
     } satisfies Settings);
     return { name, folder, peer: { identity: ensureIdentity(folder), url: `http://127.0.0.1:${port}` } };
   });
-  const roster: Roster = { epoch: 1, threshold: THRESHOLD, members: members.map(({ peer }) => peer) };
+  const { biteEpochs } = existsSync(rosterFile) ? readRoster(rosterFile) : { biteEpochs: undefined };
+  const roster: Roster = {
+    epoch: 1,
+    threshold: THRESHOLD,
+    members: members.map(({ peer }) => peer),
+    biteEpochs,
+  };
   writePrivateJson(rosterFile, roster);
 
   const running = await startTogether(
@@ -62,8 +78,10 @@ export async function runCommittee(
   );
   try {
     const keys = await Promise.all(
-      PURPOSES.map(async (purpose) => [purpose, await waitForKey(roster, purpose, dataDir)]),
+      LASTING_PURPOSES.map(async (purpose) => [purpose, await waitForKey(roster, purpose, dataDir)]),
     );
+    if (networks.some(({ bite }) => bite))
+      await waitForKey(roster, biteKeyName(biteEpochsOf(roster)[0]), dataDir);
     return { ...running, keys: Object.fromEntries(keys) as CommitteeKeys };
   } catch (error) {
     await running.stop();
@@ -71,7 +89,11 @@ export async function runCommittee(
   }
 }
 
-async function waitForKey(roster: Roster, purpose: Purpose, dataDir: string): Promise<string> {
+export function memberFolder(rosterFile: string, number: number): string {
+  return join(dirname(rosterFile), `member-${number}`);
+}
+
+async function waitForKey(roster: Roster, purpose: KeyName, dataDir: string): Promise<string> {
   for (const deadline = Date.now() + KEYS_WAIT_MS; Date.now() < deadline; await sleep(200)) {
     const certificate = await fetchCertificate(roster, purpose);
     if (certificate) return certificate.group.commitments[0];

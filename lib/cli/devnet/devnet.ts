@@ -1,6 +1,7 @@
 import { privateKeyToAddress } from "viem/accounts";
 import { keepRunning, type Stoppable, startTogether } from "@/lib/cli/processes/keep-running";
 import type { Config } from "@/lib/core/config/config";
+import { runBiteChain } from "./bite/run";
 import { startChain } from "./chain/chain";
 import type { ChainOptions } from "./chain/recover";
 import { startPostgres } from "./postgres/postgres";
@@ -22,16 +23,17 @@ export function runChains(
     ? {
         admin: privateKeyToAddress(config.local.demoKey),
         solver: privateKeyToAddress(config.local.solverKey),
-        networks: config.networks,
+        networks: config.networks.filter(({ contracts }) => contracts.router),
       }
     : undefined;
   return startTogether([
     ...runSolana(dataDir, config),
     ...runStellarSimulator(dataDir, config),
-    ...config.networks.map((network) =>
-      keepRunning(network.label, () =>
-        startChain({ dataDir, network, relayer, storedTransactions, committeeKeys, swaps }),
-      ),
-    ),
+    ...config.networks.map((network) => {
+      const options = { dataDir, network, relayer, storedTransactions, committeeKeys, swaps };
+      return network.bite
+        ? runBiteChain(options, config)
+        : keepRunning(network.label, () => startChain(options));
+    }),
   ]);
 }

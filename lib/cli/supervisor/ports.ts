@@ -20,6 +20,7 @@ export function portsNeeded(env: Environment): Map<number, string> {
   if (!env.databaseUrl) needed.set(ports.postgres, "PostgreSQL");
   needed.set(ports.demoApi, "the demo API");
   for (const port of ports.chains) needed.set(port, "a local chain");
+  if (env.bite) for (const port of [ports.bite, ports.biteNode]) needed.set(port, "the local BITE chain");
   if (env.solana) needed.set(ports.solana, "the local Solana chain");
   if (env.stellar) needed.set(ports.stellar, "the Stellar simulator");
   if (env.committee) for (const port of ports.committee) needed.set(port, "a committee member");

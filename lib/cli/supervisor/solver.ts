@@ -13,9 +13,8 @@ const STOCK = "1000000";
 export async function runLocalSolver(dataDir: string, config: Config, key: Hex): Promise<Stoppable> {
   const address = privateKeyToAddress(key);
   const gateway = `http://127.0.0.1:${config.port}`;
-  const assets = config.networks.flatMap((network) =>
-    allTokens(network).map((token) => [network, token] as const),
-  );
+  const networks = config.networks.filter(({ contracts }) => contracts.router);
+  const assets = networks.flatMap((network) => allTokens(network).map((token) => [network, token] as const));
 
   const stock = async (network: NetworkConfig, token: TokenConfig): Promise<void> => {
     const client = createPublicClient({ transport: http(network.rpcUrl) });
@@ -43,7 +42,7 @@ export async function runLocalSolver(dataDir: string, config: Config, key: Hex):
     };
     const inventory = solvers.find((solver) => solver.address === address)?.inventory ?? [];
     return (
-      config.networks.every(({ id }) => inventory.some(({ network }) => network === id)) &&
+      networks.every(({ id }) => inventory.some(({ network }) => network === id)) &&
       inventory.every(({ amount }) => amount !== "0")
     );
   };

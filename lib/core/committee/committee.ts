@@ -1,21 +1,21 @@
-import { eq, sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import type { Hex } from "viem";
 import { g1ToHex } from "@/lib/protocol/bls/evm";
-import { NOW } from "../db/columns";
 import type { Db } from "../db/connect";
 import type { Log } from "../log";
 import { collectShares } from "./collect-shares";
 import { findGroup, type GroupKeys, toGroupKeys } from "./find-group";
 import { isCurrent } from "./group";
 import type { Signed } from "./identity";
-import { type Purpose, type Roster, readRoster } from "./roster";
+import { recordFault } from "./record-fault";
+import { type KeyName, type Purpose, type Roster, readRoster } from "./roster";
 import { requestKey, type SignRequest } from "./sign-request";
-import { committeeFaults, committeeSignatures } from "./tables";
+import { committeeSignatures } from "./tables";
 
 /** The gateway's side of the committee. It holds no share and is trusted by no member. */
 export type Committee = {
   roster: () => Roster;
-  group: (purpose: Purpose) => Promise<GroupKeys>;
+  group: (purpose: KeyName) => Promise<GroupKeys>;
   /** The committee's signature, as 64 bytes. Throws `TooEarlyError` or `CommitteeUnavailableError`. */
   sign: (request: SignRequest) => Promise<Hex>;
 };
@@ -24,7 +24,7 @@ export type Committee = {
 const ROSTER_FRESH_MS = 2000;
 
 export function createCommittee(rosterFile: string, db: Db, log: Log): Committee {
-  const groups = new Map<Purpose, GroupKeys>();
+  const groups = new Map<KeyName, GroupKeys>();
   const underWay = new Map<string, Promise<Hex>>();
   let read: { roster: Roster; at: number } | undefined;
 
@@ -34,7 +34,7 @@ export function createCommittee(rosterFile: string, db: Db, log: Log): Committee
     return read.roster;
   };
 
-  const group = async (purpose: Purpose): Promise<GroupKeys> => {
+  const group = async (purpose: KeyName): Promise<GroupKeys> => {
     const known = groups.get(purpose);
     if (known && isCurrent(known, roster())) return known;
     const found = await findGroup(db, roster(), purpose);
@@ -45,13 +45,9 @@ export function createCommittee(rosterFile: string, db: Db, log: Log): Committee
 
   const recordLie = (purpose: Purpose, identity: string, evidence: Signed): void => {
     log.error({ member: identity, purpose }, "a committee member signed a wrong share");
-    db.insert(committeeFaults)
-      .values({ identity, purpose, count: 1, evidence })
-      .onConflictDoUpdate({
-        target: [committeeFaults.identity, committeeFaults.purpose],
-        set: { count: sql`${committeeFaults.count} + 1`, evidence, lastAt: NOW },
-      })
-      .catch((err: unknown) => log.warn({ err }, "a wrong share was not recorded"));
+    recordFault(db, purpose, identity, evidence).catch((err: unknown) =>
+      log.warn({ err }, "a wrong share was not recorded"),
+    );
   };
 
   const obtain = async (request: SignRequest, key: string): Promise<Hex> => {

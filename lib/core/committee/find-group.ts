@@ -6,7 +6,7 @@ import type { Db } from "../db/connect";
 import { ApiError, RETRY_SOON } from "../http/errors";
 import { findCertificate } from "./find-certificate";
 import { type Certificate, type Group, isCurrent } from "./group";
-import type { Purpose, Roster } from "./roster";
+import type { KeyName, Roster } from "./roster";
 import { committeeGroups } from "./tables";
 
 export class CommitteeUnavailableError extends ApiError {
@@ -28,7 +28,7 @@ export function toGroupKeys(group: Group): GroupKeys {
 }
 
 /** The roster's group for a purpose, from the database or else from any member. While a hand-over is unfinished, the one before it. */
-export async function findGroup(db: Db, roster: Roster, purpose: Purpose): Promise<Group> {
+export async function findGroup(db: Db, roster: Roster, purpose: KeyName): Promise<Group> {
   const [stored] = await db.select().from(committeeGroups).where(eq(committeeGroups.purpose, purpose));
   const known = stored?.certificate.group;
   if (known && isCurrent(known, roster)) return known;
@@ -55,6 +55,6 @@ export async function findGroup(db: Db, roster: Roster, purpose: Purpose): Promi
   return certificate.group;
 }
 
-export function fetchCertificate(roster: Roster, purpose: Purpose): Promise<Certificate | undefined> {
+export function fetchCertificate(roster: Roster, purpose: KeyName): Promise<Certificate | undefined> {
   return findCertificate(roster.members, (group) => group.purpose === purpose && isCurrent(group, roster));
 }

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { identitySchema, isSignedBy } from "./identity";
-import { g2Schema, PURPOSES, type Roster } from "./roster";
+import { g2Schema, keyNameSchema, type Roster } from "./roster";
 
 export const groupSchema = z.object({
-  purpose: z.enum(PURPOSES),
+  purpose: keyNameSchema,
   epoch: z.int(),
   threshold: z.int().min(1),
   members: z.array(identitySchema).min(1).max(64),

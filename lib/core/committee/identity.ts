@@ -10,7 +10,7 @@ export const identitySchema = z
 export type IdentityKey = { identity: string; secret: Buffer };
 
 /** What a signature is for. One made for one use never passes for another. */
-export type Use = "peer request" | "deal" | "acknowledgement" | "share";
+export type Use = "peer request" | "deal" | "acknowledgement" | "share" | "decryption share";
 
 export const signedSchema = z.object({
   body: z.string().max(100_000),

@@ -20,6 +20,16 @@ export const PURPOSES = [
 
 export type Purpose = (typeof PURPOSES)[number];
 
+/** Contracts hold these keys, so they never change. The `bite` key is rotated. */
+export type LastingPurpose = Exclude<Purpose, "bite">;
+
+export const LASTING_PURPOSES = PURPOSES.filter((purpose) => purpose !== "bite");
+
+/** A key is named by its purpose. After `bite`, which is epoch 1, come `bite-2`, `bite-3` and so on. */
+export const keyNameSchema = z.union([z.enum(PURPOSES), z.templateLiteral(["bite-", z.int()])]);
+
+export type KeyName = z.output<typeof keyNameSchema>;
+
 export const g2Schema = z.string().regex(/^0x[0-9a-f]{256}$/, "expected a G2 point: 0x and 256 hex digits");
 
 const peers = z
@@ -39,7 +49,15 @@ const rosterSchema = z
     members: peers,
     /** The members of the last epoch who pass their keys on, and those keys, which stay the same. */
     handOver: z
-      .strictObject({ dealers: peers, publicKeys: z.partialRecord(z.enum(PURPOSES), g2Schema) })
+      .strictObject({ dealers: peers, publicKeys: z.partialRecord(keyNameSchema, g2Schema) })
+      .optional(),
+    /** The epoch of the `bite` key and, during a rotation, the next. */
+    biteEpochs: z
+      .tuple([z.int().min(1)], z.int())
+      .refine(
+        ([current, next = current + 1, ...more]) => next === current + 1 && more.length === 0,
+        "expected one epoch, or one and the next",
+      )
       .optional(),
   })
   .refine(({ threshold, members }) => threshold <= members.length, {
@@ -54,4 +72,17 @@ export type Peer = Roster["members"][number];
 
 export function readRoster(path: string): Roster {
   return readJsonFile(path, rosterSchema);
+}
+
+export function biteEpochsOf({ biteEpochs = [1] }: Roster): [number, ...number[]] {
+  return biteEpochs;
+}
+
+export function biteKeyName(epoch: number): KeyName {
+  return epoch === 1 ? "bite" : `bite-${epoch}`;
+}
+
+/** Every key that the roster's members hold. */
+export function keyNamesOf(roster: Roster): KeyName[] {
+  return [...LASTING_PURPOSES, ...biteEpochsOf(roster).map(biteKeyName)];
 }

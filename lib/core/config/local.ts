@@ -29,13 +29,21 @@ const LOCAL_CHAINS = [
   },
 ] as const;
 
+const BITE_CHAIN = {
+  chainId: 324705682,
+  name: "skale-base-sepolia",
+  label: "SKALE Base Sepolia",
+  usdc: "0x2e08028E3C4c2356572E096d8EF835cD5C6030bD",
+  usdcName: "Bridged USDC (SKALE Bridge)",
+} as const;
+
 /** Where the ERC-8004 registries stand on the public test networks. */
 export const REGISTRIES = {
   agentRegistry: "0x8004A818BFB912233c491871b3d84c89A494BD9e",
   reputationRegistry: "0x8004B663056A597Dffe9eCcC1965A193B7388713",
 } as const;
 
-/** Addresses of our own choosing, the same on every local chain. */
+/** Addresses of our own choosing, the same on every local chain but the BITE chain, which has none of these. */
 export const COMMITTEE_CONTRACTS = {
   blocklockSender: "0x0402000000000000000000000000000000000001",
   randomnessSender: "0x0402000000000000000000000000000000000002",
@@ -70,6 +78,9 @@ export type LocalPorts = {
   postgres: number;
   demoApi: number;
   chains: number[];
+  /** The BITE chain's gateway, and the anvil behind it. */
+  bite: number;
+  biteNode: number;
   solana: number;
   stellar: number;
   committee: number[];
@@ -82,6 +93,8 @@ export function localPorts(web: number): LocalPorts {
     postgres: web + 1,
     demoApi: web + 2,
     chains: LOCAL_CHAINS.map((_, i) => web + 10 + i),
+    bite: web + 12,
+    biteNode: web + 13,
     solana: web + 15,
     stellar: web + 16,
     committee: [0, 1, 2, 3, 4].map((i) => web + 20 + i),
@@ -93,14 +106,16 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
   const databaseUrl =
     env.databaseUrl ??
     `postgres://meterlock:${secrets.databasePassword}@127.0.0.1:${ports.postgres}/meterlock`;
-  const networks = LOCAL_CHAINS.map((chain, i): NetworkConfig => {
-    const rpcUrl = `http://127.0.0.1:${ports.chains[i]}`;
+  const networks = [...LOCAL_CHAINS, ...(env.bite ? [BITE_CHAIN] : [])].map((chain, i): NetworkConfig => {
+    const bite = chain === BITE_CHAIN;
+    const rpcUrl = `http://127.0.0.1:${bite ? ports.bite : ports.chains[i]}`;
     return {
       id: `eip155:${chain.chainId}`,
       name: chain.name,
       label: chain.label,
       chainId: chain.chainId,
       local: true,
+      ...(bite && { bite }),
       rpcUrl,
       publicRpcUrl: rpcUrl,
       blockTimeMs: env.blockTimeMs,
@@ -113,9 +128,9 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
           domain: { name: chain.usdcName, version: "2" },
           signatures: ["eip3009", "eip2612"],
         },
-        RUSD,
+        ...(bite ? [] : [RUSD]),
       ],
-      floatingTokens: [GEM],
+      floatingTokens: bite ? [] : [GEM],
       contracts: {
         multicall3: MULTICALL3,
         permit2: PERMIT2,
@@ -123,7 +138,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
         uptoPermit2Proxy: PERMIT2_PROXIES.upto,
         permitCollector: PERMIT_COLLECTOR,
         ...REGISTRIES,
-        ...(env.committee && COMMITTEE_CONTRACTS),
+        ...(env.committee && !bite && COMMITTEE_CONTRACTS),
       },
     };
   });
@@ -150,6 +165,8 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       closedPorts: [
         Number(new URL(databaseUrl).port || 5432),
         ...ports.chains,
+        ports.bite,
+        ports.biteNode,
         ports.solana,
         ports.stellar,
         ...ports.committee,

@@ -1,6 +1,6 @@
 import { askMember } from "@/lib/core/committee/ask-member";
 import { certificateSchema, isCurrent } from "@/lib/core/committee/group";
-import { PURPOSES } from "@/lib/core/committee/roster";
+import { keyNamesOf } from "@/lib/core/committee/roster";
 import { statusSchema } from "@/lib/core/committee/sign-request";
 import { committeeFaults } from "@/lib/core/committee/tables";
 import type { Core } from "@/lib/core/core";
@@ -32,7 +32,7 @@ export async function readCommitteeHealth({ committee, db }: Core): Promise<Comm
           .at(-1) ?? null,
     };
   });
-  const keys = PURPOSES.map(async (purpose) => ({
+  const keys = keyNamesOf(roster).map(async (purpose) => ({
     purpose,
     publicKey: await committee.group(purpose).then(
       ({ commitments }) => commitments[0],

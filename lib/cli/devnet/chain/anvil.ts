@@ -7,6 +7,8 @@ import { type Child, startChild } from "@/lib/cli/processes/child";
 /** Fixed and long past, so that the genesis block never changes and a replay can use any real time. */
 const GENESIS_TIME = 1_700_000_000;
 
+export const BLOCK_GAS_LIMIT = 100_000_000n;
+
 export type Rpc = <Result = unknown>(method: string, ...params: unknown[]) => Promise<Result>;
 export type Anvil = Child & { url: string; rpc: Rpc };
 
@@ -28,7 +30,7 @@ export async function startAnvil({ dataDir, chainId, port, flags }: AnvilOptions
     `--port=${port}`,
     `--chain-id=${chainId}`,
     `--timestamp=${GENESIS_TIME}`,
-    "--gas-limit=100000000",
+    `--gas-limit=${BLOCK_GAS_LIMIT}`,
     // From Prague on, every block writes to a history contract, which makes even empty blocks slow.
     "--hardfork=cancun",
     // Keeps the states of this many blocks in memory, and none on disk.

@@ -8,7 +8,7 @@ import { type ChainFiles, Recorder } from "./recorder";
 import { type ChainOptions, presentAfter, recoverChain } from "./recover";
 
 /** anvil holds every block in memory until it is started again from a checkpoint, which drops the empty ones. */
-const RESTART_AFTER_BLOCKS = 20_000;
+export const RESTART_AFTER_BLOCKS = 20_000;
 
 export function chainFiles(dataDir: string, chainId: number): ChainFiles {
   const folder = join(dataDir, "chains", String(chainId));

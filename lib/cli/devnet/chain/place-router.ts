@@ -27,7 +27,7 @@ type Context = {
 
 /** The router and the bridge. Settings are made once, so what the admin or the committee changes later stays. */
 export async function placeRouter({ rpc, network, relayer, committeeKeys, swaps }: Context): Promise<void> {
-  if (!committeeKeys || !swaps) return;
+  if (!committeeKeys || !swaps || network.bite) return;
   const { router, bridge, hookExecutor } = COMMITTEE_CONTRACTS;
   const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
     placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));

@@ -1,6 +1,7 @@
 import { type Address, encodeDeployData, parseGwei } from "viem";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
-import type { Purpose } from "@/lib/core/committee/roster";
+import type { LastingPurpose } from "@/lib/core/committee/roster";
+import type { NetworkConfig } from "@/lib/core/config/config";
 import { COMMITTEE_CONTRACTS } from "@/lib/core/config/local";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
 import type { CommitteeKeys } from "../committee";
@@ -13,18 +14,20 @@ const RANDOMNESS_CODE = "0x0402000000000000000000000000000000000102";
 /** The timelock and randomness senders behind their proxies, and an example of each. */
 export async function placeSenders({
   rpc,
+  network,
   relayer,
   committeeKeys,
 }: {
   rpc: Rpc;
+  network: NetworkConfig;
   relayer: Address;
   committeeKeys?: CommitteeKeys;
 }): Promise<void> {
-  if (!committeeKeys) return;
+  if (!committeeKeys || network.bite) return;
   const { blocklockSender, randomnessSender, sealedBidAuction, dice } = COMMITTEE_CONTRACTS;
   const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
     placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }), relayer);
-  const settings = (purpose: Purpose): object => ({
+  const settings = (purpose: LastingPurpose): object => ({
     publicKey: g2ToStruct(g2FromHex(committeeKeys[purpose])),
     owner: relayer,
     operator: relayer,

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Address } from "viem";
-import { anyFreePort, type Block, getBlock, startAnvil } from "./anvil";
+import { anyFreePort, type Block, getBlock, type Rpc, startAnvil } from "./anvil";
 import { saveCheckpoint } from "./checkpoint";
 import { clearJournal, readJournal } from "./journal";
 import type { ChainFiles } from "./recorder";
@@ -15,6 +15,10 @@ export type ChainOptions = Omit<SetUpContext, "rpc"> & {
     relayer: Address,
     fromNonce: number,
   ) => Promise<StoredTransaction[]>;
+  /** What the journal is replayed through, if anvil does not take its transactions as they were sent. */
+  through?: (rpc: Rpc) => Rpc;
+  /** Whether the block after this height already has its transactions, and so must not be mined empty. */
+  isNextBlockTaken?: (height: number) => boolean;
 };
 
 /**
@@ -32,11 +36,15 @@ export async function recoverChain(options: ChainOptions, files: ChainFiles): Pr
     flags,
   });
   try {
-    await replayJournal(rpc, readJournal(files.journal, (await getBlock(rpc, "latest")).hash));
+    await replayJournal(
+      options.through?.(rpc) ?? rpc,
+      readJournal(files.journal, (await getBlock(rpc, "latest")).hash),
+    );
     await setUpChain({ ...options, rpc });
     const nonce = Number(await rpc("eth_getTransactionCount", relayer, "latest"));
     await replayStored(rpc, await options.storedTransactions(network.id, relayer, nonce));
-    await rpc("evm_mine", presentAfter(await getBlock(rpc, "latest")));
+    const last = await getBlock(rpc, "latest");
+    if (!options.isNextBlockTaken?.(Number(last.number))) await rpc("evm_mine", presentAfter(last));
 
     const head = await saveCheckpoint(rpc, files.checkpoint);
     if (!head) throw new Error(`${network.label} changed while it was being recovered.`);

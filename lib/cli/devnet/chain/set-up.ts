@@ -5,6 +5,7 @@ import { type Address, encodeDeployData, type Hex, parseEther, toHex } from "vie
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { allTokens, type NetworkConfig } from "@/lib/core/config/config";
 import { MULTICALL3, PERMIT_COLLECTOR, REGISTRIES } from "@/lib/core/config/local";
+import { BITE_ADDRESS } from "@/lib/protocol/bite/envelope";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { CommitteeKeys } from "../committee";
@@ -34,6 +35,7 @@ const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
   placeRegistries,
   placeSenders,
   placeRouter,
+  placeBiteRevert,
   giveGas,
 ];
 
@@ -100,6 +102,11 @@ async function placeRegistries({ rpc }: SetUpContext): Promise<void> {
     reputationRegistry,
     encodeDeployData({ ...readArtifact("ReputationRegistry"), args: [agentRegistry] }),
   );
+}
+
+/** A transaction that does not decrypt runs as it was sent, and this code, `revert(0, 0)`, gives its value back. */
+async function placeBiteRevert({ rpc, network }: SetUpContext): Promise<void> {
+  if (network.bite) await rpc("anvil_setCode", BITE_ADDRESS, "0x5f5ffd");
 }
 
 async function giveGas({ rpc, relayer, swaps }: SetUpContext): Promise<void> {

@@ -11,6 +11,7 @@ import { createLog } from "../../log";
 import { askMember } from "../ask-member";
 import { isCertified } from "../group";
 import { signAs } from "../identity";
+import { PURPOSES } from "../roster";
 import { makeDeal, openDeal } from "./deal";
 import { ensureIdentity, readIdentity, readKeyFile, writeKeyFile } from "./folder";
 import { joinDeals } from "./join-deals";
@@ -178,4 +179,34 @@ test("a share whose certificate went missing is not lost when the roster changes
   );
   await finished(3, b, c);
   expect(keyFrom([1, held(b).share], [2, held(c).share])).toBe(publicKeys.blocklock);
+});
+
+test("the bite key rotates without a restart, is handed over, and its old epoch is never made again", async () => {
+  for (const { folder } of [a, b, c]) {
+    for (const purpose of PURPOSES) rmSync(join(folder, `${purpose}.json`), { force: true });
+  }
+  const roster = { epoch: 1, threshold: 2, members: peers(a, b) };
+  const keyOf = (member, name) => held(member, name)?.certificate.group.commitments[0];
+  const list = (biteEpochs) => {
+    for (const { folder } of [a, b]) writePrivateJson(join(folder, "roster.json"), { ...roster, biteEpochs });
+  };
+  await start(roster, a, b);
+  await expect.poll(() => keyOf(a, "bite") && keyOf(b, "bite")).toBeDefined();
+  const old = keyOf(a, "bite");
+  list([1, 2]);
+  await expect.poll(() => keyOf(a, "bite-2") && keyOf(b, "bite-2")).toBeDefined();
+  const fresh = keyOf(a, "bite-2");
+  expect([keyOf(a, "bite"), fresh === old]).toEqual([old, false]);
+  list([2]);
+  await expect.poll(() => keyOf(a, "bite") ?? keyOf(b, "bite")).toBeUndefined();
+
+  list(undefined);
+  await expect.poll(async () => (await status(a)).ceremonies.bite).toMatch(/must list it in biteEpochs/);
+  expect([keyOf(a, "bite"), keyOf(a, "bite-2")]).toEqual([undefined, fresh]);
+
+  await stop(a, b);
+  const handOver = { dealers: peers(a, b), publicKeys: { "bite-2": fresh } };
+  await start({ epoch: 2, threshold: 2, members: peers(b, c), handOver, biteEpochs: [2] }, a, b, c);
+  await expect.poll(() => [b, c].map((one) => held(one, "bite-2")?.certificate.group.epoch)).toEqual([2, 2]);
+  expect(keyFrom([1, held(b, "bite-2").share], [2, held(c, "bite-2").share])).toBe(fresh);
 });

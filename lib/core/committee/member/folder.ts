@@ -6,7 +6,7 @@ import { readJsonFile } from "../../config/read-file";
 import { writePrivateJson } from "../../config/write-file";
 import { certificateSchema, groupSchema } from "../group";
 import { type IdentityKey, identityKeyFrom, signedSchema } from "../identity";
-import type { Purpose } from "../roster";
+import type { KeyName } from "../roster";
 
 const secretHex = z.string().regex(/^[0-9a-f]{64}$/);
 
@@ -24,6 +24,8 @@ const settingsSchema = z.strictObject({
       confirmations: z.int().min(0),
       randomnessSender: contract,
       router: contract,
+      /** Whether it gives decryption shares for the orders that this chain fixes. */
+      bite: z.boolean().optional(),
     }),
   ),
 });
@@ -72,11 +74,11 @@ export function ensureIdentity(folder: string): string {
   return readIdentity(folder).identity;
 }
 
-export function readKeyFile(folder: string, purpose: Purpose): KeyFile {
+export function readKeyFile(folder: string, purpose: KeyName): KeyFile {
   const path = join(folder, `${purpose}.json`);
   return existsSync(path) ? readJsonFile(path, keyFileSchema) : { version: 1 };
 }
 
-export function writeKeyFile(folder: string, purpose: Purpose, file: KeyFile): void {
+export function writeKeyFile(folder: string, purpose: KeyName, file: KeyFile): void {
   writePrivateJson(join(folder, `${purpose}.json`), file);
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { askMember } from "../ask-member";
 import { certificateSchema } from "../group";
 import { type IdentityKey, identitySchema, isSignedBy, signAs, signedSchema } from "../identity";
-import { type Peer, PURPOSES } from "../roster";
+import { keyNameSchema, type Peer } from "../roster";
 import type { Plan } from "./plan";
 
 const CLOCK_SKEW_MS = 5 * 60_000;
@@ -17,7 +17,7 @@ const progressSchema = z.object({
 export type Progress = z.output<typeof progressSchema>;
 
 export const peerRequestSchema = z.object({
-  purpose: z.enum(PURPOSES),
+  purpose: keyNameSchema,
   from: identitySchema,
   at: z.int(),
   signature: signedSchema.shape.signature,

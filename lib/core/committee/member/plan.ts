@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Peer, Purpose, Roster } from "../roster";
+import type { KeyName, Peer, Roster } from "../roster";
 
 /**
  * One ceremony. Each dealer splits a secret among the members, and each member adds up what it was dealt.
@@ -7,7 +7,7 @@ import type { Peer, Purpose, Roster } from "../roster";
  */
 export type Plan = Pick<Roster, "epoch" | "threshold" | "members"> & {
   id: string;
-  purpose: Purpose;
+  purpose: KeyName;
   dealers: Peer[];
   keptKey?: string;
 };
@@ -17,7 +17,7 @@ export class CeremonyError extends Error {
   override readonly name = "CeremonyError";
 }
 
-export function planFor({ epoch, threshold, members, handOver }: Roster, purpose: Purpose): Plan {
+export function planFor({ epoch, threshold, members, handOver }: Roster, purpose: KeyName): Plan {
   const keptKey = handOver?.publicKeys[purpose];
   const dealers = handOver && keptKey ? handOver.dealers : members;
   const names = (peers: Peer[]): string[] => peers.map(({ identity }) => identity);

@@ -1,7 +1,6 @@
 import { g1ToHex } from "@/lib/protocol/bls/evm";
 import { sign } from "@/lib/protocol/bls/signature";
 import { type IdentityKey, signAs } from "../identity";
-import type { Purpose } from "../roster";
 import {
   type MemberStatus,
   messageOf,
@@ -12,7 +11,9 @@ import {
 import { isApproved, listApprovals } from "./approvals";
 import type { Witness } from "./check-request";
 import { confirmsSwapAction } from "./check-swap";
+import { decryptShare } from "./decrypt-share";
 import type { KeyHolder } from "./key-holder";
+import type { OrderWitness } from "./order-witness";
 import { isFromPeer, peerRequestSchema } from "./peers";
 
 export type Member = {
@@ -20,7 +21,9 @@ export type Member = {
   key: IdentityKey;
   holders: KeyHolder[];
   witnesses: Witness[];
-  ceremonies: Partial<Record<Purpose, string>>;
+  orders: OrderWitness[];
+  /** Why a key is not there yet, by its name. */
+  ceremonies: Record<string, string>;
 };
 
 export type Answer = [status: number, body: object];
@@ -31,8 +34,9 @@ const refuse = (status: number, error: string, message: string): Answer => [stat
 export async function answer(member: Member, route: string, body: unknown): Promise<Answer> {
   if (route === "GET /status") return [200, await status(member)];
   if (route === "POST /sign") return signShare(member, body);
+  if (route === "POST /decrypt") return decryptShare(member, body);
   if (route !== "POST /ceremony")
-    return refuse(404, "not_found", "A member has /status, /sign and /ceremony.");
+    return refuse(404, "not_found", "A member has /status, /sign, /decrypt and /ceremony.");
 
   const request = peerRequestSchema.safeParse(body).data;
   const holder = member.holders.find(({ plan }) => plan.purpose === request?.purpose);
