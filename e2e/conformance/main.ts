@@ -1,11 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { BITE_CHECKS } from "./bite";
 import { BLS_CHECKS } from "./bls";
 import type { Check } from "./check";
 import { startSolidityChecks } from "./solidity";
 import { TLOCK_CHECKS } from "./tlock";
 
-const CHECKS: Record<string, Check> = { ...BLS_CHECKS, ...TLOCK_CHECKS };
+const CHECKS: Record<string, Check> = { ...BITE_CHECKS, ...BLS_CHECKS, ...TLOCK_CHECKS };
 
 const folder = process.argv[2];
 if (!folder) {

@@ -16,11 +16,14 @@ import { g1FromHex, g1ToHex } from "../bls/evm";
 import { digestToG1Karak } from "../bls/hash-to-curve";
 import { Fp, Fr, type G1, G2, InvalidPointError, requireValid } from "../bls/points";
 import { lagrangeWeights, type Share } from "../bls/threshold";
+import { GENERATOR, multiplyFixed } from "./multiply";
 import { g2FromBiteBytes, g2ToBiteHex } from "./points";
 
 /** The AES key, wrapped for one committee. */
 export type WrappedKey = { readonly u: G2; readonly v: Uint8Array; readonly w: G1 };
 export type Ciphertext = { readonly keys: readonly WrappedKey[]; readonly body: Uint8Array };
+
+type Randomness = { r: bigint; aesKey: Uint8Array; iv: Uint8Array };
 
 export class InvalidCiphertextError extends Error {
   override readonly name = "InvalidCiphertextError";
@@ -51,9 +54,9 @@ export function encrypt(
   if (seed.length < 32) throw new RangeError("The seed must be at least 32 bytes.");
 
   const { r, aesKey, iv } = expandSeed(seed, message, publicKeys.map(requireValid));
-  const u = G2.BASE.multiply(r);
+  const u = multiplyFixed(GENERATOR, r);
   const wrapped = publicKeys.flatMap((publicKey) => {
-    const v = mask(aesKey, publicKey.multiply(r));
+    const v = mask(aesKey, multiplyFixed(publicKey, r));
     const w = hashToGroup(u, v).multiply(r);
     return [hexToBytes(g2ToBiteHex(u)), v, hexToBytes(g1ToHex(w).slice(2))];
   });
@@ -113,7 +116,7 @@ export function open(ciphertext: Ciphertext, joined: G2, position = 0): Uint8Arr
     throw new InvalidCiphertextError("The ciphertext does not open: it was altered, or is for another key.");
   }
   const r = bytesToNumberBE(plain.subarray(-SECRET_BYTES));
-  if (!Fr.isValidNot0(r) || !G2.BASE.multiply(r).equals(u))
+  if (!Fr.isValidNot0(r) || !multiplyFixed(GENERATOR, r).equals(u))
     throw new InvalidCiphertextError("The ciphertext is malformed: the secret inside it does not match U.");
   return plain.slice(0, -SECRET_BYTES);
 }
@@ -147,7 +150,7 @@ function readPoint<Point>(name: string, read: () => Point): Point {
 }
 
 /** The message and the keys go in too, so that a seed used twice never repeats an AES key and IV on other bytes. */
-function expandSeed(seed: Uint8Array, message: Uint8Array, publicKeys: readonly G2[]) {
+function expandSeed(seed: Uint8Array, message: Uint8Array, publicKeys: readonly G2[]): Randomness {
   const context = utf8ToBytes(`meterlock-bite-v1:${publicKeys.map(g2ToBiteHex).join()}`);
   const bytes = hkdf(sha256, seed, sha256(message), context, 48 + 32 + IV_BYTES);
   return {
