@@ -160,6 +160,12 @@ describe("the doctor", () => {
     });
   });
 
+  test("notices `bite` on a chain without it", async () => {
+    expect(await complaints({ bite: true, fallbackRpcUrls: [] })).toEqual({
+      node: like(/^failed: It gives no key to encrypt to/),
+    });
+  });
+
   test("notices the wrong family, either way", async () => {
     expect(await complaints({ family: "arbitrum", fallbackRpcUrls: [] })).toEqual({
       preset: like(/^warning: Base Sepolia is of the ethereum family/),

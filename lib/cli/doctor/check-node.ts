@@ -1,9 +1,11 @@
 import { toHex, zeroAddress } from "viem";
+import { readCommitteeKeys } from "@/lib/core/chain/bite";
 import { readGetter } from "@/lib/core/chain/check-token";
 import { goingFees, heightRead, postingGas } from "@/lib/core/chain/family";
 import { type Rpc, RpcError } from "@/lib/core/chain/rpc";
 import type { NetworkConfig } from "@/lib/core/config/config";
 import { MULTICALL3 } from "@/lib/core/config/local";
+import { InvalidAnswerError } from "@/lib/protocol/bite/answers";
 
 /** The nodes behind one URL can differ by a few blocks. Two chains differ by millions. */
 const SAME_HEIGHT_WITHIN = 1000;
@@ -42,6 +44,12 @@ export async function examineNode(rpc: Rpc, network: NetworkConfig, field: strin
       if (!(error instanceof RpcError)) throw error;
       return { problem: `It refuses to give ${what} (error ${error.code}). Use another node.` };
     }
+  }
+  try {
+    if (network.bite) await readCommitteeKeys(rpc);
+  } catch (error) {
+    if (!(error instanceof RpcError || error instanceof InvalidAnswerError)) throw error;
+    return { problem: 'It gives no key to encrypt to, so nothing would be sent. Check "bite".' };
   }
   return { height };
 }

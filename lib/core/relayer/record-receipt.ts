@@ -4,11 +4,15 @@ import type { Db } from "../db/connect";
 import { chargeGas } from "./gas-budget";
 import { type ExpectedLog, type RelayerTransaction, relayerCalls, relayerTransactions } from "./tables";
 
-/** Marks a transaction mined and judges each of its calls by its own log, not by the receipt's status. */
+/**
+ * Marks a transaction mined and judges each of its calls by its own log, not by the receipt's status.
+ * `mayBeUnopened` says whether it was encrypted to a committee that may have left before it was ordered.
+ */
 export async function recordReceipt(
   tx: Db,
   { id: transactionId, sender, gasUsed: charged }: RelayerTransaction,
   receipt: RpcTransactionReceipt,
+  mayBeUnopened: () => Promise<boolean>,
 ): Promise<void> {
   await tx
     .update(relayerTransactions)
@@ -41,6 +45,10 @@ export async function recordReceipt(
 
   await tx.update(relayerCalls).set({ status: "done" }).where(inArray(relayerCalls.id, done));
   if (done.length === calls.length) return;
+  if (done.length === 0 && (await mayBeUnopened())) {
+    await tx.update(relayerCalls).set({ status: "queued", transactionId: null }).where(stillSent);
+    return;
+  }
   await tx
     .update(relayerCalls)
     .set(

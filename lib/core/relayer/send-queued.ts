@@ -1,9 +1,11 @@
 import { and, asc, eq, inArray, isNull } from "drizzle-orm";
 import { type Hex, toHex } from "viem";
 import { goingFees, postingGas } from "../chain/family";
-import { encodeAggregate3, revertReason, simulateCalls } from "../chain/multicall";
+import { revertReason, simulateCalls } from "../chain/multicall";
 import { RpcError } from "../chain/rpc";
 import type { Db } from "../db/connect";
+import { batchOf, gasOf } from "./batch";
+import { BATCH_ENCRYPTION_GAS, encrypted, requireKeys } from "./encrypt";
 import { MAX_BATCH_GAS, ownShare } from "./fit-to-send";
 import { nextNonce, type Sender, signAndStore, type Unsigned } from "./sender";
 import { type RelayerCall, relayerCalls } from "./tables";
@@ -36,7 +38,8 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
     .for("update", { skipLocked: true });
   if (queued.length === 0) return { raws: [], taken: 0 };
 
-  let gas = 0n;
+  const { bite } = sender.chain.network;
+  let gas = bite ? BATCH_ENCRYPTION_GAS : 0n;
   const together = queued.filter((call) => call.batchable && (gas += call.gas) <= MAX_BATCH_GAS);
   const alone = queued.filter((call) => !call.batchable).slice(0, MAX_SINGLES);
   const planned = together.length > 1 ? await planBatch(sender, tx, together) : [];
@@ -48,8 +51,10 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
   }
 
   const raws: Hex[] = [];
+  const keys = bite && planned.length > 0 ? await requireKeys(sender.chain) : undefined;
   const [fees, firstNonce] = await Promise.all([goingFees(sender.chain), nextNonce(sender, tx)]);
-  for (const [i, { calls, transaction }] of planned.entries()) {
+  for (const [i, { calls, transaction: clear }] of planned.entries()) {
+    const transaction = keys ? encrypted(clear, keys) : clear;
     const { transactionId, raw } = await signAndStore(sender, tx, {
       ...transaction,
       ...fees,
@@ -63,7 +68,6 @@ export async function sendQueued(sender: Sender, tx: Db): Promise<Sent> {
 }
 
 async function planBatch({ chain }: Sender, tx: Db, calls: RelayerCall[]): Promise<Planned[]> {
-  const gasOf = (list: RelayerCall[]): bigint => list.reduce((sum, call) => sum + call.gas, 0n);
   const results = await simulateCalls(chain, calls, gasOf(calls)).catch((error: unknown) => {
     if (error instanceof RpcError && error.reverted) return [];
     throw error;
@@ -72,14 +76,7 @@ async function planBatch({ chain }: Sender, tx: Db, calls: RelayerCall[]): Promi
   // A neighbour may be to blame, by using up the gas, so a call is only given up after failing alone.
   const failing = calls.filter((_, i) => !results[i]?.success);
   await update(tx, failing, { batchable: false });
-  if (passing.length === 0) return [];
-  const transaction = {
-    to: chain.multicall,
-    data: encodeAggregate3(passing),
-    value: 0n,
-    gas: gasOf(passing),
-  };
-  return [{ calls: passing, transaction }];
+  return passing.length === 0 ? [] : [{ calls: passing, transaction: batchOf(chain, passing) }];
 }
 
 async function planSingle(

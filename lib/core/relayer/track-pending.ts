@@ -1,13 +1,18 @@
 import { and, asc, desc, eq, gte } from "drizzle-orm";
 import { type Hex, parseTransaction } from "viem";
-import { goingFees, postingGas } from "../chain/family";
+import type { CommitteeKeys } from "@/lib/protocol/bite/answers";
+import { isBiteAddress } from "@/lib/protocol/bite/envelope";
+import { type Fees, goingFees, postingGas } from "../chain/family";
 import type { Db } from "../db/connect";
 import { confirmedHeight } from "../watcher/blocks";
+import { CannotEncryptError, encrypted, isOutlived, readClear, requireKeys } from "./encrypt";
 import { recordReceipt, reopenTransactions } from "./record-receipt";
-import { minedCount, type Sender, sentBy, signAndStore } from "./sender";
+import { minedCount, type Sender, sentBy, signAndStore, type Unsigned } from "./sender";
 import { type RelayerTransaction, relayerAttempts, relayerCalls, relayerTransactions } from "./tables";
 
 type Attempt = typeof relayerAttempts.$inferSelect;
+/** Gives nothing while the node has no key to give. */
+type AskKeys = () => Promise<CommitteeKeys | undefined>;
 
 const REBROADCAST_AFTER_BLOCKS = 2;
 const BUMP_AFTER_BLOCKS = 6;
@@ -16,7 +21,7 @@ const MAX_FEE_MULTIPLE = 4n;
 /** A lagging node can lack a receipt for a while. Past this, someone else used the nonce. */
 const LOST_AFTER_MS = 120_000;
 
-/** Records what was mined, and returns what must be broadcast again: dropped, bumped and gap-filling transactions. */
+/** Records what was mined, and returns what must be broadcast again: dropped, bumped, re-encrypted and gap-filling transactions. */
 export async function trackPending(sender: Sender, tx: Db): Promise<Hex[]> {
   const mined = await minedCount(sender);
   await reopenTransactions(tx, and(sentBy(sender), gte(relayerTransactions.nonce, mined)));
@@ -25,6 +30,13 @@ export async function trackPending(sender: Sender, tx: Db): Promise<Hex[]> {
     .from(relayerTransactions)
     .where(and(sentBy(sender), eq(relayerTransactions.status, "pending")))
     .orderBy(asc(relayerTransactions.nonce));
+
+  let keys: ReturnType<AskKeys> | undefined;
+  const askKeys: AskKeys = () =>
+    (keys ??= requireKeys(sender.chain).catch((error: unknown) => {
+      if (error instanceof CannotEncryptError) return undefined;
+      throw error;
+    }));
 
   const raws: Hex[] = [];
   let expected = mined;
@@ -35,12 +47,12 @@ export async function trackPending(sender: Sender, tx: Db): Promise<Hex[]> {
       .where(eq(relayerAttempts.transactionId, transaction.id))
       .orderBy(desc(relayerAttempts.createdAt));
     if (transaction.nonce < mined) {
-      await findReceipt(sender, tx, transaction, attempts);
+      await findReceipt(sender, tx, transaction, attempts, askKeys);
       continue;
     }
     for (; expected < transaction.nonce; expected++) raws.push(await fillGap(sender, tx, expected));
     expected++;
-    if (attempts[0]) raws.push(...(await pushAlong(sender, tx, transaction.nonce, attempts[0])));
+    if (attempts[0]) raws.push(...(await pushAlong(sender, tx, transaction.nonce, attempts[0], askKeys)));
   }
   return raws;
 }
@@ -50,13 +62,19 @@ async function findReceipt(
   tx: Db,
   transaction: RelayerTransaction,
   attempts: Attempt[],
+  askKeys: AskKeys,
 ): Promise<void> {
   const { id, missingSince } = transaction;
-  for (const { hash } of attempts) {
+  for (const { hash, raw } of attempts) {
     const receipt = await chain.rpc({ method: "eth_getTransactionReceipt", params: [hash] });
     if (!receipt) continue;
+    const mayBeUnopened = async (): Promise<boolean> => {
+      if (!isBiteAddress(parseTransaction(raw).to)) return false;
+      const keys = await askKeys();
+      return !keys || isOutlived(raw, keys);
+    };
     if (Number(receipt.blockNumber) <= (await confirmedHeight(chain)))
-      await recordReceipt(tx, transaction, receipt);
+      await recordReceipt(tx, transaction, receipt, mayBeUnopened);
     return;
   }
   const lost = missingSince !== null && Date.now() - missingSince.getTime() > LOST_AFTER_MS;
@@ -72,37 +90,65 @@ async function findReceipt(
     .where(eq(relayerCalls.transactionId, id));
 }
 
+function nothing({ account }: Sender): Unsigned {
+  return { to: account.address, data: "0x", value: 0n, gas: 100_000n };
+}
+
+async function signAnew(sender: Sender, tx: Db, request: Unsigned, fees: Fees, nonce: number): Promise<Hex> {
+  const gas = request.gas + (await postingGas(sender.chain, request));
+  return (await signAndStore(sender, tx, { ...request, ...fees, gas, nonce })).raw;
+}
+
 async function fillGap(sender: Sender, tx: Db, nonce: number): Promise<Hex> {
-  const nothing = { to: sender.account.address, data: "0x", value: 0n, gas: 100_000n } as const;
   await tx
     .update(relayerTransactions)
     .set({ status: "pending", missingSince: null })
     .where(and(sentBy(sender), eq(relayerTransactions.nonce, nonce)));
-  const gas = nothing.gas + (await postingGas(sender.chain, nothing));
-  return (await signAndStore(sender, tx, { ...nothing, ...(await goingFees(sender.chain)), gas, nonce })).raw;
+  return signAnew(sender, tx, nothing(sender), await goingFees(sender.chain), nonce);
 }
 
-async function pushAlong(sender: Sender, tx: Db, nonce: number, newest: Attempt): Promise<Hex[]> {
-  const waitedBlocks = (Date.now() - newest.createdAt.getTime()) / sender.chain.network.blockTimeMs;
+async function pushAlong(
+  sender: Sender,
+  tx: Db,
+  nonce: number,
+  newest: Attempt,
+  askKeys: AskKeys,
+): Promise<Hex[]> {
+  const { chain } = sender;
+  const waitedBlocks = (Date.now() - newest.createdAt.getTime()) / chain.network.blockTimeMs;
   if (waitedBlocks < REBROADCAST_AFTER_BLOCKS) return [];
-  if (waitedBlocks < BUMP_AFTER_BLOCKS) return [newest.raw];
 
-  const {
-    to,
-    data = "0x",
-    value = 0n,
-    gas = 0n,
-    gasPrice = 0n,
-    maxFeePerGas = gasPrice,
-    maxPriorityFeePerGas = 0n,
-  } = parseTransaction(newest.raw);
-  const going = await goingFees(sender.chain);
+  const { to, data = "0x", value = 0n, gas = 0n } = parseTransaction(newest.raw);
+  const isEncrypted = isBiteAddress(to);
+  // Signed before `bite` was set. What fills a gap has nothing to hide.
+  const isExposed =
+    chain.network.bite === true && !isEncrypted && to !== sender.account.address.toLowerCase();
+  const keys = isEncrypted || isExposed ? await askKeys() : undefined;
+  if (keys && (isExposed || isOutlived(newest.raw, keys))) {
+    const clear = await readClear(chain, tx, newest.transactionId);
+    const fees = (await raisedFees(sender, newest.raw)) ?? feesOf(newest.raw);
+    return [await signAnew(sender, tx, clear ? encrypted(clear, keys) : nothing(sender), fees, nonce)];
+  }
+  if (isExposed) return [];
+
+  const fees = waitedBlocks < BUMP_AFTER_BLOCKS ? undefined : await raisedFees(sender, newest.raw);
+  if (!to || !fees) return [newest.raw];
+  return [(await signAndStore(sender, tx, { to, data, value, gas, nonce, ...fees })).raw];
+}
+
+function feesOf(raw: Hex): Fees {
+  const { gasPrice = 0n, maxFeePerGas = gasPrice, maxPriorityFeePerGas = 0n } = parseTransaction(raw);
+  return { maxFeePerGas, maxPriorityFeePerGas };
+}
+
+/** The fees of a replacement, or nothing if they would be too high. */
+async function raisedFees({ chain }: Sender, raw: Hex): Promise<Fees | undefined> {
+  const [paid, going] = [feesOf(raw), await goingFees(chain)];
   // Nodes take a replacement only if both fees rise by a tenth or more.
   const bump = (old: bigint, now: bigint): bigint => (now > (old * 5n) / 4n ? now : (old * 5n) / 4n + 1n);
   const fees = {
-    maxFeePerGas: bump(maxFeePerGas, going.maxFeePerGas),
-    maxPriorityFeePerGas: bump(maxPriorityFeePerGas, going.maxPriorityFeePerGas),
+    maxFeePerGas: bump(paid.maxFeePerGas, going.maxFeePerGas),
+    maxPriorityFeePerGas: bump(paid.maxPriorityFeePerGas, going.maxPriorityFeePerGas),
   };
-  if (!to || fees.maxFeePerGas > going.maxFeePerGas * MAX_FEE_MULTIPLE) return [newest.raw];
-  return [(await signAndStore(sender, tx, { to, data, value, gas, nonce, ...fees })).raw];
+  return fees.maxFeePerGas > going.maxFeePerGas * MAX_FEE_MULTIPLE ? undefined : fees;
 }

@@ -6,8 +6,10 @@ import {
   type RpcLog,
   toEventSelector,
 } from "viem";
+import { isBiteAddress } from "@/lib/protocol/bite/envelope";
 import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import { exactProxyAbi, uptoProxyAbi } from "@/lib/protocol/x402/permit2-abi";
+import { readDecrypted } from "../../../chain/bite";
 import type { Chain } from "../../../chain/chain";
 import { ChainUnavailableError } from "../../../chain/rpc";
 import type { Use } from "../../rail";
@@ -61,7 +63,11 @@ async function readCall(chain: Chain, hash: Hex): Promise<Settlement | undefined
   const transaction = await chain.rpc({ method: "eth_getTransactionByHash", params: [hash] });
   if (!transaction)
     throw new ChainUnavailableError(chain.network.id, "a transaction is missing from its block");
-  return PROXIES.includes(transaction.to?.toLowerCase() ?? "") ? decodeCall(transaction.input) : undefined;
+  const { to, data } =
+    chain.network.bite && isBiteAddress(transaction.to)
+      ? await readDecrypted(chain.rpc, hash)
+      : { to: transaction.to, data: transaction.input };
+  return PROXIES.includes(to?.toLowerCase() ?? "") ? decodeCall(data) : undefined;
 }
 
 function decodeCall(data: Hex): Settlement | undefined {
