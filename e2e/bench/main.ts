@@ -3,6 +3,7 @@ import { Chain } from "../harness/chain";
 import { startInstance } from "../harness/instance";
 import type { Payer } from "../harness/payer";
 import { activityAtScale } from "./activity-at-scale";
+import { bite } from "./bite";
 import { clientSize } from "./client-size";
 import { committeeGas } from "./committee-gas";
 import { concurrentSettles } from "./concurrent-settles";
@@ -31,6 +32,7 @@ const SCENARIOS: Record<string, Scenario> = {
   limit: limitCheck,
   activity: activityAtScale,
   timelock: timelockSpeed,
+  bite,
   file: fileMemory,
   "large-answer": largeAnswer,
   swaps,
