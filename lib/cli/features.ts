@@ -7,6 +7,7 @@ import { agents } from "@/lib/features/agents";
 import { agentOrMeteredKey } from "@/lib/features/agents/agent-spender";
 import { bridge } from "@/lib/features/bridge";
 import { readIndirect } from "@/lib/features/bridge/read-indirect";
+import { confidential } from "@/lib/features/confidential";
 import { demo } from "@/lib/features/demo";
 import { facilitator } from "@/lib/features/facilitator";
 import { freeTier } from "@/lib/features/free-tier";
@@ -38,6 +39,7 @@ export function featuresFor({ local }: Config): Feature[] {
     governance,
     activity,
     webhooks,
+    confidential,
     timelock,
     randomness,
     admin,

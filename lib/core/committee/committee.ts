@@ -4,6 +4,8 @@ import { g1ToHex } from "@/lib/protocol/bls/evm";
 import type { Db } from "../db/connect";
 import type { Log } from "../log";
 import { collectShares } from "./collect-shares";
+import { collectCallback, type SignedCallback } from "./confidential/collect-callback";
+import type { BatchName } from "./confidential/messages";
 import { findGroup, type GroupKeys, toGroupKeys } from "./find-group";
 import { isCurrent } from "./group";
 import type { Signed } from "./identity";
@@ -18,6 +20,8 @@ export type Committee = {
   group: (purpose: KeyName) => Promise<GroupKeys>;
   /** The committee's signature, as 64 bytes. Throws `TooEarlyError` or `CommitteeUnavailableError`. */
   sign: (request: SignRequest) => Promise<Hex>;
+  /** A confidential token's next callback, or `undefined` while too few members give it. */
+  callback: (batch: BatchName) => Promise<SignedCallback | undefined>;
 };
 
 /** The roster is read again this often, so a hand-over needs no restart of the gateway. */
@@ -75,6 +79,12 @@ export function createCommittee(rosterFile: string, db: Db, log: Log): Committee
       const signing = underWay.get(key) ?? obtain(request, key).finally(() => underWay.delete(key));
       underWay.set(key, signing);
       return signing;
+    },
+    callback: async (batch) => {
+      const { members, handOver } = roster();
+      const peers = [...members, ...(handOver?.dealers ?? [])];
+      const onLie = recordLie.bind(null, "callback");
+      return collectCallback({ group: await group("callback"), peers, onLie }, batch);
     },
   };
 }

@@ -10,7 +10,8 @@ export const identitySchema = z
 export type IdentityKey = { identity: string; secret: Buffer };
 
 /** What a signature is for. One made for one use never passes for another. */
-export type Use = "peer request" | "deal" | "acknowledgement" | "share" | "decryption share";
+export type Use =
+  "peer request" | "deal" | "acknowledgement" | "share" | "decryption share" | "secret request" | "callback";
 
 export const signedSchema = z.object({
   body: z.string().max(100_000),

@@ -43,6 +43,15 @@ export const REGISTRIES = {
   reputationRegistry: "0x8004B663056A597Dffe9eCcC1965A193B7388713",
 } as const;
 
+/** The confidential wrapper of each local chain's USDC. */
+export const LOCAL_CONFIDENTIAL_TOKEN: TokenConfig = {
+  symbol: "cUSDC",
+  address: "0x0402000000000000000000000000000000000020",
+  decimals: 6,
+  domain: { name: "Confidential USDC", version: "1" },
+  signatures: ["eip3009"],
+};
+
 /** Addresses of our own choosing, the same on every local chain but the BITE chain, which has none of these. */
 export const COMMITTEE_CONTRACTS = {
   blocklockSender: "0x0402000000000000000000000000000000000001",
@@ -138,6 +147,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
         uptoPermit2Proxy: PERMIT2_PROXIES.upto,
         permitCollector: PERMIT_COLLECTOR,
         ...REGISTRIES,
+        ...(env.committee && { confidentialToken: LOCAL_CONFIDENTIAL_TOKEN.address }),
         ...(env.committee && !bite && COMMITTEE_CONTRACTS),
       },
     };

@@ -4,7 +4,7 @@ import type { G1 } from "../bls/points";
 import { amountSecretName, openAmount } from "./amount";
 import type { Batch, Callback, NewBalance, Step } from "./batch";
 import { kindOf, type Outcome, OUTCOMES, outcomeOf } from "./requests";
-import { ConfidentialError, deriveKey, openValue, sealValue } from "./seal";
+import { deriveKey, openValue, sealValue } from "./seal";
 import type { SecretName } from "./secret-point";
 import { sealForViewer, type ViewerPublicKey } from "./viewer";
 
@@ -31,12 +31,12 @@ export function secretNames({ digest, steps }: Batch): SecretName[] {
  */
 export function computeCallback(batch: Batch, secretOf: SecretOf): Callback {
   const holdings = new Map<Address, Holding>();
-  const holdingOf = (party: Party): Holding => {
-    const holding = holdings.get(party.holder) ?? {
-      balance: openStored(batch, party, secretOf),
-      key: party.key,
-      touched: false,
-    };
+  const holdingOf = (party: Party): Holding | "unreadable" => {
+    const known = holdings.get(party.holder);
+    if (known) return known;
+    const balance = openStored(batch, party, secretOf);
+    if (balance === undefined) return "unreadable";
+    const holding = { balance, key: party.key, touched: false };
     holdings.set(party.holder, holding);
     return holding;
   };
@@ -50,6 +50,7 @@ export function computeCallback(batch: Batch, secretOf: SecretOf): Callback {
 
     const parties = partiesOf(step);
     const [from, to] = [parties.from, parties.to].map((party) => party && holdingOf(party));
+    if (from === "unreadable" || to === "unreadable") return "unreadable_balance";
     if (from) {
       if (from.balance < amount) return "insufficient_balance";
       from.balance -= amount;
@@ -95,18 +96,20 @@ function secretBytes(digest: Hex, secretOf: SecretOf): Uint8Array {
   return hexToBytes(g1ToHex(secretOf(`balances ${digest}`)));
 }
 
-function openStored(batch: Batch, { holder, account }: Party, secretOf: SecretOf): bigint {
+function openStored(batch: Batch, { holder, account }: Party, secretOf: SecretOf): bigint | undefined {
   if (account.version === 0n) return 0n;
   const [digest, sealed] = account.forCommittee;
   const key = deriveKey(secretBytes(digest, secretOf), "balance", batch, holder);
-  const balance = openValue(key, hexToBytes(sealed));
-  if (balance === undefined)
-    throw new ConfidentialError(`The balance of ${holder} was not written under this committee's key.`);
-  return balance;
+  return openValue(key, hexToBytes(sealed));
 }
 
 /** The batch's digest fixes every new balance, so no key that is derived from it ever seals two values. */
-function sealBalance(batch: Batch, holder: Address, { balance, key }: Holding, secretOf: SecretOf): NewBalance {
+function sealBalance(
+  batch: Batch,
+  holder: Address,
+  { balance, key }: Holding,
+  secretOf: SecretOf,
+): NewBalance {
   const { chainId, token, digest } = batch;
   const secret = secretBytes(digest, secretOf);
   return {

@@ -17,6 +17,7 @@ export const OUTCOMES = [
   "allowance_exceeded",
   "released",
   "expired",
+  "unreadable_balance",
 ] as const;
 
 export type Outcome = (typeof OUTCOMES)[number];
@@ -30,6 +31,7 @@ export const FAILURE_REASONS: Record<Failure, string> = {
   allowance_exceeded: "The amount is more than the spender's allowance. Nothing moved.",
   released: "The deposit was taken back with releaseTo before it was minted.",
   expired: "The committee did not answer within an hour. Nothing moved, and the callback fee was returned.",
+  unreadable_balance: "A party's stored balance does not open under the committee's key. Nothing moved.",
 };
 
 export function kindOf(code: number): RequestKind {

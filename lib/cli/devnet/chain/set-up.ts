@@ -10,6 +10,7 @@ import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { CommitteeKeys } from "../committee";
 import type { Rpc } from "./anvil";
+import { placeConfidential } from "./place-confidential";
 import { placeContract } from "./place-contract";
 import { placeRouter, type SwapSetUp } from "./place-router";
 import { placeSenders } from "./place-senders";
@@ -34,6 +35,7 @@ const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
   placePermit2Proxies,
   placeRegistries,
   placeSenders,
+  placeConfidential,
   placeRouter,
   placeBiteRevert,
   giveGas,

@@ -23,6 +23,8 @@ export type Witness = {
   router: Address | undefined;
   /** What the router said of these swaps at confirmation depth. */
   standings: (requestIds: Hex[]) => Promise<readonly Standing[]>;
+  /** What a contract answered at confirmation depth. */
+  callConfirmed: (to: Address, data: Hex) => Promise<Hex | undefined>;
   close: () => Promise<void>;
 };
 
@@ -86,5 +88,10 @@ export function createWitness({
     });
   };
 
-  return { chainId, height, confirms, router, standings, close };
+  const callConfirmed = async (to: Address, data: Hex): Promise<Hex | undefined> => {
+    const confirmed = (await height()) - confirmations;
+    return confirmed < 0 ? undefined : rpc({ method: "eth_call", params: [{ to, data }, toHex(confirmed)] });
+  };
+
+  return { chainId, height, confirms, router, standings, callConfirmed, close };
 }

@@ -1,5 +1,6 @@
 import { g1ToHex } from "@/lib/protocol/bls/evm";
 import { sign } from "@/lib/protocol/bls/signature";
+import { answerCallback, answerSecrets } from "../confidential/member-routes";
 import { type IdentityKey, signAs } from "../identity";
 import {
   type MemberStatus,
@@ -32,11 +33,17 @@ const refuse = (status: number, error: string, message: string): Answer => [stat
 
 /** A member's whole API. `/sign` is open to anyone, because a share is public once its condition has been met. */
 export async function answer(member: Member, route: string, body: unknown): Promise<Answer> {
+  if (route === "POST /callback") return answerCallback(member, body);
+  if (route === "POST /secrets") return answerSecrets(member, body);
   if (route === "GET /status") return [200, await status(member)];
   if (route === "POST /sign") return signShare(member, body);
   if (route === "POST /decrypt") return decryptShare(member, body);
   if (route !== "POST /ceremony")
-    return refuse(404, "not_found", "A member has /status, /sign, /decrypt and /ceremony.");
+    return refuse(
+      404,
+      "not_found",
+      "A member has /status, /sign, /decrypt, /callback, /secrets and /ceremony.",
+    );
 
   const request = peerRequestSchema.safeParse(body).data;
   const holder = member.holders.find(({ plan }) => plan.purpose === request?.purpose);
