@@ -2,9 +2,19 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BITE } from "@skalenetwork/bite";
 import { JsonRpcProvider, Transaction, Wallet } from "ethers";
-import { createWalletClient, defineChain, encodeFunctionData, erc20Abi, http, keccak256, toHex } from "viem";
+import {
+  createWalletClient,
+  defineChain,
+  encodeFunctionData,
+  erc20Abi,
+  http,
+  keccak256,
+  publicActions,
+  toHex,
+} from "viem";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { wrapFetchWithPayment } from "x402-fetch";
 import { localPorts } from "@/lib/core/config/local";
 import { BITE_ADDRESS, decodeEnvelope, encodeEnvelope } from "@/lib/protocol/bite/envelope";
 import { orderCommitment } from "@/lib/protocol/bite/order";
@@ -12,7 +22,9 @@ import { Chain } from "../harness/chain";
 import { meterlock } from "../harness/command";
 import { listApi } from "../harness/listing";
 import { createKey } from "../harness/metered-key";
-import { newAddress, newWallet } from "../harness/payer";
+import { officialFetch } from "../harness/official-client";
+import { GOODS } from "../harness/origin";
+import { decodeHeader, newAddress, newWallet } from "../harness/payer";
 import { send, succeeded } from "../harness/send";
 import { eventually, useStack } from "../harness/stack";
 
@@ -101,6 +113,27 @@ async function kill(n) {
 async function rotate(step) {
   const command = meterlock(["committee", "rotate", step], stack.instance.env);
   return [await command.exited, command.output()];
+}
+
+/** Pays a new route, and checks the settlement as the relayer signed it and as the committee opened it. */
+async function paySettledEncrypted(paidFetch, route = {}) {
+  const endpoints = [{ method: "ANY", path: "/paid", usdPrice: "0.01", ...route }];
+  const api = await listApi(stack.url, chain, undefined, { endpoints });
+  const response = await paidFetch(`${api.url}/paid`, {});
+  expect(await response.text()).toBe(GOODS);
+  expect(await api.earned()).toBe(10_000n);
+
+  const { transaction: hash } = decodeHeader(
+    response.headers.get("payment-response") ?? response.headers.get("x-payment-response"),
+  );
+  const [{ raw }] = await stack.sql("select raw from relayer_attempts where hash = $1", hash);
+  expect([keccak256(raw), (await receiptOf(hash)).to]).toEqual([hash, BITE_ADDRESS.toLowerCase()]);
+  const opened = JSON.stringify(await bite.getDecryptedTransactionData(hash));
+  for (const address of [payer.address, api.payTo, chain.usdc]) {
+    expect(raw).not.toContain(address.slice(2).toLowerCase());
+    expect(opened).toContain(address.slice(2).toLowerCase());
+  }
+  return decodeEnvelope(Transaction.from(raw).data);
 }
 
 test("SKALE's client sends an encrypted transfer with ethers and with viem, and reads it back", async () => {
@@ -270,6 +303,25 @@ test("it is an ordinary x402 network, with no router", async () => {
   await expect.poll(api.earned).toBe(10_000n);
 });
 
+test("the official x402 clients' settlements name neither payer nor payee until they are opened", async () => {
+  const network = defineChain({ id: CHAIN_ID, rpcUrls: { default: { http: [url] } } });
+  const wallet = createWalletClient({ account: payer, chain: network, transport: http() });
+  await paySettledEncrypted(wrapFetchWithPayment(fetch, wallet.extend(publicActions)));
+  await paySettledEncrypted(officialFetch(payer, chain));
+  await paySettledEncrypted(officialFetch(payer, chain), { assetTransferMethod: "permit2" });
+
+  const api = await listApi(stack.url, chain);
+  const burst = Array.from({ length: 10 }, () => officialFetch(payer, chain)(`${api.url}/paid`));
+  expect((await Promise.all(burst)).map(({ status }) => status)).toEqual(Array(10).fill(200));
+  expect(await api.earned()).toBe(100_000n);
+  const sent = await stack.sql(
+    "select raw from relayer_attempts a join relayer_transactions t on t.id = a.transaction_id where network = $1",
+    chain.network.id,
+  );
+  expect(new Set(sent.map(({ raw }) => Transaction.from(raw).to))).toEqual(new Set([BITE_ADDRESS]));
+  await stack.expectAuditToPass();
+}, 300_000);
+
 test("during a rotation either key opens, and afterwards the old epoch is refused", async () => {
   expect(await rotate("finish")).toEqual([1, expect.stringContaining("No rotation has begun")]);
   const [old] = await bite.getCommitteesInfo();
@@ -281,6 +333,8 @@ test("during a rotation either key opens, and afterwards the old epoch is refuse
   ]);
   await transferWithEthers();
   await transferWithViem();
+  const [keyCount] = (await paySettledEncrypted(officialFetch(payer, chain))).ciphertext;
+  expect(keyCount).toBe(2);
   const outcome = async (committees) =>
     receiptOf(await submit({ data: await encrypt(transfer(newAddress()), committees) }));
   for (const committee of both) expect((await outcome([committee])).status).toBe("0x1");
