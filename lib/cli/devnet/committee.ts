@@ -77,9 +77,9 @@ export async function runCommittee(
     ),
   );
   try {
-    const keys = await Promise.all(
-      LASTING_PURPOSES.map(async (purpose) => [purpose, await waitForKey(roster, purpose, dataDir)]),
-    );
+    // One at a time: the members make them side by side, and every question takes from that.
+    const keys: [LastingPurpose, string][] = [];
+    for (const purpose of LASTING_PURPOSES) keys.push([purpose, await waitForKey(roster, purpose, dataDir)]);
     if (networks.some(({ bite }) => bite))
       await waitForKey(roster, biteKeyName(biteEpochsOf(roster)[0]), dataDir);
     return { ...running, keys: Object.fromEntries(keys) as CommitteeKeys };

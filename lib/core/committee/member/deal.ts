@@ -54,7 +54,13 @@ function secretToDeal(plan: Plan, active: KeyFile["active"]): bigint {
 }
 
 /** `undefined` for something the dealer did not sign for this ceremony. Throws, naming it, if what it did sign is wrong. */
-export function openDeal(key: IdentityKey, plan: Plan, dealer: string, signed: Signed): Dealt | undefined {
+export function openDeal(
+  key: IdentityKey,
+  plan: Plan,
+  dealer: string,
+  signed: Signed,
+  verifyProof = verify,
+): Dealt | undefined {
   if (!isSignedBy(dealer, "deal", signed)) return undefined;
   const index = plan.members.findIndex(({ identity }) => identity === key.identity) + 1;
   try {
@@ -63,7 +69,7 @@ export function openDeal(key: IdentityKey, plan: Plan, dealer: string, signed: S
     if (deal.commitments.length !== plan.threshold) throw new Error("its polynomial has the wrong degree");
     const commitments = deal.commitments.map(g2FromHex);
     const [secretKey] = commitments;
-    if (!secretKey || !verify(g1FromHex(deal.proof), proofMessage(plan, dealer), secretKey))
+    if (!secretKey || !verifyProof(g1FromHex(deal.proof), proofMessage(plan, dealer), secretKey))
       throw new Error("it did not prove that it knows its secret");
     const share = BigInt(
       `0x${decryptAs(key, deal.shares[index - 1] ?? "", plan.id + dealer).toString("hex")}`,

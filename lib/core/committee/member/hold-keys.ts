@@ -6,7 +6,8 @@ import { createKeyHolder, type KeyHolder } from "./key-holder";
 import { planFor } from "./plan";
 import type { Member } from "./routes";
 
-const WAITING_MS = 150;
+/** For each ceremony under way, so that more keys do not mean more requests to the peers. */
+const WAITING_MS = 60;
 const STUCK_MS = 5000;
 const REREAD_MS = 1000;
 
@@ -114,6 +115,8 @@ async function runCeremony(
     }
     if (state !== ceremonies[purpose]) log[stuck ? "error" : "info"]({ purpose, epoch }, state);
     ceremonies[purpose] = state.slice(0, 500);
-    await sleep(stuck ? STUCK_MS : WAITING_MS, undefined, { signal }).catch(() => {});
+    await sleep(stuck ? STUCK_MS : WAITING_MS * Math.max(2, Object.keys(ceremonies).length), undefined, {
+      signal,
+    }).catch(() => {});
   }
 }

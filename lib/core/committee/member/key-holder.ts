@@ -1,3 +1,4 @@
+import { loadFastVerify } from "../fast-verify";
 import { findCertificate } from "../find-certificate";
 import { type Certificate, certificateSchema, groupText, isCertified, isCurrent } from "../group";
 import { type IdentityKey, isSignedBy, signAs } from "../identity";
@@ -45,7 +46,7 @@ export function createKeyHolder(folder: string, key: IdentityKey, plan: Plan): K
     for (const [{ identity }, { deal }] of await Promise.all(
       awaited().map(async (peer) => [peer, await ask(peer)] as const),
     )) {
-      const opened = deal && openDeal(key, plan, identity, deal);
+      const opened = deal && openDeal(key, plan, identity, deal, await loadFastVerify());
       if (opened) dealt.set(identity, opened);
     }
     return awaited();
