@@ -15,6 +15,9 @@ const USES: Record<string, string> = {
   randomness: ", which signs random values",
   swap: ", which repays solvers and allows refunds",
   upgrade: ", which changes the routers",
+  confidential: ", which opens confidential balances",
+  callback: ", which signs a confidential token’s callbacks",
+  message: ", which signs messages between chains",
 };
 
 export function CommitteeTab(): ReactNode {

@@ -3,6 +3,7 @@ import {
   BookOpen,
   Bot,
   Dices,
+  EyeOff,
   Gauge,
   Gift,
   Hourglass,
@@ -52,6 +53,7 @@ const GROUPS: { title?: string; destinations: Destination[] }[] = [
     destinations: [
       { href: "/dashboard/timelock", label: "Timelock", icon: Hourglass },
       { href: "/dashboard/randomness", label: "Randomness", icon: Dices },
+      { href: "/dashboard/private", label: "Private", icon: EyeOff },
     ],
   },
   {

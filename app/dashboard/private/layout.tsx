@@ -1,0 +1,1 @@
+export { PrivateFrame as default } from "@/components/private/private-frame";

@@ -1,0 +1,3 @@
+export { MessagesPage as default } from "@/components/private/messages/messages-page";
+
+export const metadata = { title: "Messages" };
