@@ -114,8 +114,8 @@ test("stopping all spending asks first, refuses payments and shows a banner to e
 test("an admin sees the relayers' gas, and retries a job that failed", async ({ request, api }) => {
   const { signers } = await (await request.get("/facilitator/supported")).json();
   await openTab("Relayers");
-  await expect(admin.getByTitle(signers["eip155:*"][0])).toHaveCount(2);
-  await expect(admin.getByText("Has gas")).toHaveCount(2);
+  await expect(admin.getByTitle(signers["eip155:*"][0])).toHaveCount(3);
+  await expect(admin.getByText("Has gas")).toHaveCount(3);
   for (const coin of ["SOL", "XLM"]) await expect(admin.getByText(`Has ${coin}`)).toBeVisible();
   await checkPage(admin, "the relayers");
 
