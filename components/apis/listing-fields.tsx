@@ -61,8 +61,15 @@ export function ListingFields({ field, wallets, errors }: ListingFieldsProps): R
   const { allNetworks: networks } = useInstance();
   const [network, token, wallet] = [field("network"), field("token"), field("merchantWallet")];
   const others = networks.filter(({ id }) => id !== network.value);
-  const symbolsOn = (id: string): string[] =>
-    networks.find((known) => known.id === id)?.tokens.map(({ symbol }) => symbol) ?? [token.value];
+  const symbolsOn = (id: string): string[] => {
+    const found = networks.find((known) => known.id === id);
+    return found
+      ? [...found.tokens, found.confidentialToken].flatMap((one) => one?.symbol ?? [])
+      : [token.value];
+  };
+  const isConfidential = networks.some(
+    ({ id, confidentialToken }) => id === network.value && confidentialToken?.symbol === token.value,
+  );
 
   function changeNetwork(id: string): void {
     network.onChange(id);
@@ -95,6 +102,9 @@ export function ListingFields({ field, wallets, errors }: ListingFieldsProps): R
         />
         <SelectField
           label="Paid in"
+          hint={
+            isConfidential ? "Confidential: calls are always charged before your origin runs." : undefined
+          }
           options={symbolsOn(network.value).map((value) => ({ value, label: value }))}
           {...token}
         />

@@ -14,7 +14,9 @@ export async function isCharged(config: Config, payment: SignedPayment): Promise
   if (!isEvmPayment(payment)) return null;
   const { quote } = payment;
   const read = paysOverPermit2(quote) ? isPermit2Used : paysByPermit(quote) ? isCollected : isTransferred;
-  return read(config, payment).catch(() => null);
+  const used = await read(config, payment).catch(() => null);
+  // A confidential token uses up the nonce of a payment that its callback then refuses.
+  return used && quote.token.address === quote.network.confidentialToken?.address ? null : used;
 }
 
 function isTransferred(config: Config, { quote, payer, nonce }: EvmPayment): Promise<boolean> {

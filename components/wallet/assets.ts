@@ -22,12 +22,19 @@ export function assetsOf<Network extends AnyNetworkView>(networks: Network[]): A
   );
 }
 
+/** These are kept out of `assetsOf`: they pay sellers who ask for them, and are not swapped or held by keys. */
+function confidentialAssetsOf<Network extends AnyNetworkView>(networks: Network[]): Asset<Network>[] {
+  return networks.flatMap((network) =>
+    network.confidentialToken ? { network, token: network.confidentialToken } : [],
+  );
+}
+
 export function findAsset<Network extends AnyNetworkView>(
   networks: Network[],
   networkId: string,
   address: string,
 ): Asset<Network> | undefined {
-  return assetsOf(networks).find(
+  return [...assetsOf(networks), ...confidentialAssetsOf(networks)].find(
     ({ network, token }) => network.id === networkId && token.address.toLowerCase() === address.toLowerCase(),
   );
 }

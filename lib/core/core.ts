@@ -4,7 +4,7 @@ import { type Chain, connectChain } from "./chain/chain";
 import { tokenProblem } from "./chain/check-token";
 import { WrongChainError } from "./chain/failover";
 import { type Committee, createCommittee } from "./committee/committee";
-import { allTokens, type Config, type NetworkConfig, repeatedNetwork } from "./config/config";
+import { type Config, configuredTokens, type NetworkConfig, repeatedNetwork } from "./config/config";
 import { ConfigError } from "./config/config-error";
 import { type Connection, connect, type Db } from "./db/connect";
 import { createSignals, type Signals } from "./db/signals";
@@ -130,7 +130,7 @@ export async function checkChains({ evm, stations, config }: Core): Promise<void
 
 async function checkTokens({ network, rpc, log }: Chain): Promise<void> {
   const problems = await Promise.all(
-    allTokens(network).map((token) =>
+    configuredTokens(network).map((token) =>
       tokenProblem(rpc, network.chainId, token).catch((err: unknown) =>
         log.warn({ err, token: token.symbol }, "a token could not be checked"),
       ),

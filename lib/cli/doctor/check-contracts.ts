@@ -1,7 +1,7 @@
 import type { Address } from "viem";
 import { readGetter, tokenProblem } from "@/lib/core/chain/check-token";
 import type { Rpc } from "@/lib/core/chain/rpc";
-import { allTokens, type NetworkConfig } from "@/lib/core/config/config";
+import { configuredTokens, type NetworkConfig } from "@/lib/core/config/config";
 import { type Finding, finding } from "./finding";
 
 const OPERATOR_GETTERS: Record<string, string> = {
@@ -32,7 +32,7 @@ export async function checkContracts(rpc: Rpc, network: NetworkConfig, relayer: 
     ...Object.entries(network.contracts).map(
       async ([label, address]) => (await lacksCode(label, address)) ?? wiringProblem(label, address),
     ),
-    ...allTokens(network).map(
+    ...configuredTokens(network).map(
       async (token) =>
         (await lacksCode(token.symbol, token.address)) ?? tokenProblem(rpc, network.chainId, token),
     ),

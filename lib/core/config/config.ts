@@ -17,6 +17,8 @@ export type Token = {
   decimals: number;
   /** How a payment in it can be signed on an EVM network. Permits also need the network's `permitCollector`. */
   signatures: TokenSignature[];
+  /** Its balances cannot be read, so only settling shows whether a payment is funded. */
+  confidential?: true;
 };
 
 export type TokenConfig = Token & {
@@ -49,6 +51,8 @@ export type Network<Listed extends Token = Token, Floating extends Token = Liste
   /** Each is counted as a dollar. Prices are charged in the first, unless the seller names another. */
   tokens: [Listed, ...Listed[]];
   floatingTokens: Floating[];
+  /** A dollar too, but only for sellers who ask for it: nothing is swapped, bridged or held in it. */
+  confidentialToken?: Listed;
   contracts: Record<string, string>;
 };
 
@@ -136,11 +140,24 @@ export type Config = {
   local: { demoKey: Hex; solverKey: Hex; demoApiUrl: string } | null;
 };
 
+/** Those whose balances can be read. */
 export function allTokens<Listed extends Token>({
   tokens,
   floatingTokens,
 }: Pick<Network<Listed>, "tokens" | "floatingTokens">): Listed[] {
   return [...tokens, ...floatingTokens];
+}
+
+/** The tokens that a seller can be paid dollars in. */
+export function dollarTokens<Listed extends Token>({
+  tokens,
+  confidentialToken,
+}: Pick<Network<Listed>, "tokens" | "confidentialToken">): Listed[] {
+  return confidentialToken ? [...tokens, confidentialToken] : tokens;
+}
+
+export function configuredTokens(network: NetworkConfig): TokenConfig[] {
+  return [...dollarTokens(network), ...network.floatingTokens];
 }
 
 /** Two entries for one chain would share a cursor, and each would skip the other's logs. */

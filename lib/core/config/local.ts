@@ -50,6 +50,7 @@ export const LOCAL_CONFIDENTIAL_TOKEN: TokenConfig = {
   decimals: 6,
   domain: { name: "Confidential USDC", version: "1" },
   signatures: ["eip3009"],
+  confidential: true,
 };
 
 /** Addresses of our own choosing, the same on every local chain but the BITE chain, which has none of these. */
@@ -140,6 +141,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
         ...(bite ? [] : [RUSD]),
       ],
       floatingTokens: bite ? [] : [GEM],
+      ...(env.committee && { confidentialToken: LOCAL_CONFIDENTIAL_TOKEN }),
       contracts: {
         multicall3: MULTICALL3,
         permit2: PERMIT2,

@@ -52,8 +52,30 @@ const network = z
     confirmations: z.int().min(0),
     tokens: z.tuple([token], token),
     floatingTokens: z.array(token.extend({ usdPrice: usdText.optional() })).default([]),
+    confidentialToken: token
+      .extend({
+        signatures: z.tuple([z.literal("eip3009")]).default(["eip3009"]),
+        confidential: z.literal(true).default(true),
+      })
+      .optional(),
     contracts: z.record(z.string(), address).default({}),
   })
+  .refine(
+    ({ confidentialToken, contracts }) =>
+      !confidentialToken || confidentialToken.address === contracts.confidentialToken,
+    {
+      path: ["confidentialToken", "address"],
+      message: "expected the address of contracts.confidentialToken",
+    },
+  )
+  .refine(
+    ({ tokens, floatingTokens, contracts }) =>
+      [...tokens, ...floatingTokens].every((listed) => listed.address !== contracts.confidentialToken),
+    {
+      path: ["contracts", "confidentialToken"],
+      message: "its balances cannot be read, so list it as confidentialToken and not among the tokens",
+    },
+  )
   .transform((entry) => ({
     ...entry,
     id: `eip155:${entry.chainId}`,

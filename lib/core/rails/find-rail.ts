@@ -1,4 +1,4 @@
-import type { NetworkConfig } from "../config/config";
+import type { NetworkConfig, Token } from "../config/config";
 import type { Core } from "../core";
 import { invalidRequest } from "../http/errors";
 import type { Rail } from "./rail";
@@ -18,6 +18,14 @@ export function requireRail(core: Core, network: string, path = "network"): Rail
   if (rail) return rail;
   const message = `${JSON.stringify(network)} is not a network of this instance; use ${describeNetworks(core)}`;
   throw invalidRequest({ path, message });
+}
+
+/** As `findToken`, and also the confidential token, in which a price can be asked and nothing else done. */
+export function findPriceToken(rail: Rail, asset: string): Token | undefined {
+  const { confidentialToken } = rail.network;
+  return confidentialToken?.address.toLowerCase() === asset.toLowerCase()
+    ? confidentialToken
+    : rail.findToken(asset);
 }
 
 /** For what exists on EVM networks only. */

@@ -43,6 +43,7 @@ export type Authorization = AuthorizationId &
 export type Sending = { charge?: bigint; sponsor?: string };
 
 export type Verified = {
+  /** A confidential balance shows as 0, and nothing is held against it. */
   funds: Funds;
   /** Takes the place of a guessed `validBefore`. It errs on the late side. */
   validBefore?: bigint;
@@ -92,6 +93,11 @@ export type Use = AuthorizationId & {
   transfer: { to: string; amount: bigint } | null;
   /** The nonce is spent, and the chain does not show on what. It may have been a payment. */
   opaque?: true;
+  /**
+   * Set where a callback ends an authorization: `transaction` is then the callback's. `takenIn` is the transaction that
+   * queued it, if that is among the blocks read. `failure` is why nothing moved.
+   */
+  callback?: { takenIn?: string; failure?: string };
 };
 
 /** `block` is one at which the chain showed what made it fail. */
@@ -146,7 +152,7 @@ export type Rail = {
   reach: (block: number) => Promise<void>;
   /**
    * Looks back for one authorization's use after `block`. `unconfirmed` is a use too recent to be believed,
-   * or none according to a node that has not reached `asOf`.
+   * one that waits for its callback, or none according to a node that has not reached `asOf`.
    */
   findUse: (id: AuthorizationId, block: number, asOf: number) => Promise<Use | "unused" | "unconfirmed">;
   /** Where payments expire by block: whether one whose `validBefore` has passed could yet be used after `block`. */

@@ -21,7 +21,8 @@ export function followOrders(core: Core, { rail, watcher, bridge }: BridgeNetwor
   rail.listen({
     confirmed: async (tx, uses) => {
       for (const use of uses)
-        if (use.transfer?.to === bridge && use.transfer.amount > 0n)
+        // The bridge cannot move a confidential token, so an order for one would never end.
+        if (use.transfer?.to === bridge && use.transfer.amount > 0n && rail.findToken(use.asset))
           await recordDeposit(tx, rail, use, use.transfer.amount);
     },
     rewind: (tx, block) => undoOrders(tx, rail, block),

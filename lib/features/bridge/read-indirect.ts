@@ -29,6 +29,7 @@ export const readIndirect: IndirectReader = async (core, payment, sale) => {
       "invalid_payment_requirements",
       "The seller's address is the bridge's float.",
     );
+  if (asked.token.confidential) return undefined;
   const source = rail && findSource(core, rail, asked.rail);
   if (source && "byFloat" in source) {
     const signed = readForFloat(source, payment, sale);

@@ -2,8 +2,8 @@ import { allTokens } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import { findRail } from "@/lib/core/rails/find-rail";
 import { type Rail, schemeOf } from "@/lib/core/rails/rail";
-import type { Price } from "@/lib/features/facilitator/read-authorization";
-import { type Asset, describeAsset, findNamedToken, isSameAsset } from "@/lib/features/swaps/asset";
+import { onlyItsOwnToken, type Price } from "@/lib/features/facilitator/read-authorization";
+import { type Asset, describeAsset, findNamedToken, isNamed, isSameAsset } from "@/lib/features/swaps/asset";
 import type { BridgeTarget } from "@/lib/protocol/x402/bridge";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import type { Requirements } from "@/lib/protocol/x402/requirements";
@@ -20,6 +20,7 @@ export type Preference = { network?: string; token?: string };
 
 /** The seller's own terms, and every other token that a stock client can sign for and a solver or the float can take now. */
 export async function waysToPay(core: Core, price: Price): Promise<Way[]> {
+  if (price.terms.token.confidential) return [directWay(price)];
   const asked = { rail: price.rail, token: price.terms.token };
   const sources = (price.terms.upto ? [] : bridgesOf(core))
     .filter(({ rail }) => rail.family === price.rail.family)
@@ -42,6 +43,7 @@ export async function waysToPay(core: Core, price: Price): Promise<Way[]> {
 
 /** Throws `PaymentRefusedError`, saying why, if the preferred token cannot pay this price. */
 export async function preferredWay(core: Core, price: Price, preference: Preference): Promise<Way> {
+  if (price.terms.token.confidential) return confidentialWay(core, price, preference);
   const from = findPreferred(core, price, preference);
   if (isSameAsset(from, { rail: price.rail, token: price.terms.token })) return directWay(price);
   if (price.terms.upto)
@@ -51,6 +53,12 @@ export async function preferredWay(core: Core, price: Price, preference: Prefere
     );
   if (from.rail.family !== price.rail.family) return floatWay(core, price, from);
   return solversWay(core, await recentMarket(core), price, from);
+}
+
+function confidentialWay(core: Core, price: Price, { network, token: name }: Preference): Way {
+  const isHere = !network || findSourceRail(core, network) === price.rail;
+  if (isHere && (!name || isNamed(price.terms.token, name))) return directWay(price);
+  throw onlyItsOwnToken(price);
 }
 
 /** Also by AnySpend's spelling, such as `base-mainnet`. */

@@ -1,11 +1,11 @@
 import { eq, sql } from "drizzle-orm";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
 import { ledgerHolds } from "@/lib/core/ledger/tables";
-import { authorizationKey, fulfils } from "@/lib/core/rails/rail";
+import { authorizationKey, fulfils, type Rail } from "@/lib/core/rails/rail";
 import { railSubmissions } from "@/lib/core/rails/tables";
 import { relayerAttempts } from "@/lib/core/relayer/tables";
 import { HOLD_STATE } from "./conclude-payments";
-import { payments } from "./tables";
+import { type PaymentRow, payments } from "./tables";
 
 export async function* auditPayments({ db, chains }: AuditContext): AsyncIterable<Violation> {
   const sent = await db
@@ -21,12 +21,12 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       .leftJoin(ledgerHolds, eq(ledgerHolds.id, payments.holdId))
       .where(eq(payments.network, rail.network.id));
 
-    const settled = new Set<string>();
+    const recorded = new Set<string>();
     for (const { payment, hold } of rows) {
       const { id, status } = payment;
       const use = uses.get(authorizationKey(payment));
       const paid = use !== undefined && fulfils(use, payment);
-      if (status === "settled") settled.add(authorizationKey(payment));
+      if (status === (use?.callback?.failure ? "failed" : "settled")) recorded.add(authorizationKey(payment));
 
       if (
         !payment.via &&
@@ -55,14 +55,17 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
         !payment.via &&
         hold === "open" &&
         payment.validBefore <= timestamp &&
-        !(await rail.outlives?.(payment, height))
+        !(await rail.outlives?.(payment, height)) &&
+        (use || !(await awaitsCallback(rail, payment)))
       ) {
         yield { invariant: "holds", detail: `${id} has expired, but its hold is still open` };
       }
     }
 
-    for (const [key, { transaction }] of uses) {
-      if (sentByUs.has(transaction) && !settled.has(key)) {
+    for (const [key, use] of uses) {
+      // This instance sends callbacks for everyone, so what counts is who sent the authorization.
+      const transaction = use.callback ? use.callback.takenIn : use.transaction;
+      if (transaction && sentByUs.has(transaction) && !recorded.has(key)) {
         yield {
           invariant: "transfers",
           detail: `${transaction} used an authorization that has no settled record (${key})`,
@@ -70,4 +73,10 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       }
     }
   }
+}
+
+/** A confidential token that took an authorization in time ends it in a callback, however late that comes. */
+async function awaitsCallback(rail: Rail, payment: PaymentRow): Promise<boolean> {
+  if (payment.asset !== rail.network.confidentialToken?.address) return false;
+  return (await rail.findUse(payment, payment.checkedBlock, 0)) !== "unused";
 }

@@ -203,6 +203,13 @@ async function resume(
     throw new PaymentInUseError();
   }
   if (same && row?.status === "claimed") throw new PaymentInUseError();
+  // A confidential overdraft uses up its nonce, which would otherwise read as if the payment had been made.
+  if (same && row?.reason === "insufficient_funds" && purchase.authorization.token.confidential) {
+    throw new PaymentRefusedError(
+      "insufficient_funds",
+      "The payer's balance did not cover this payment. The transfer was not made. Sign a new one.",
+    );
+  }
   if (refusal && !(same && row?.deliveredAt)) throw refusal;
   // It was still claimed when the insert met it, and has been released since.
   if (row && mayBeTriedAgain(row, purchase)) throw new PaymentInUseError();

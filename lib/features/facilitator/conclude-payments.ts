@@ -25,7 +25,11 @@ export const HOLD_STATE = {
 export function outcomeOfUse(payment: PaymentRow, use: Use): Outcome {
   return fulfils(use, payment)
     ? { payment, status: "settled", transaction: use.transaction, block: use.block }
-    : { payment, status: "failed", reason: use.opaque ? "used_elsewhere" : "cancelled" };
+    : {
+        payment,
+        status: "failed",
+        reason: use.callback?.failure ?? (use.opaque ? "used_elsewhere" : "cancelled"),
+      };
 }
 
 /** Moves payments, which the transaction has locked, together with their holds. */

@@ -11,8 +11,8 @@ import { findPayment, isTaken, type Purchase } from "./find-payment";
 /** A burst can pass a budget by what is claimed in this time, and by what is claimed and not yet sent. */
 const FRESH_MS = 250;
 
-/** A contract wallet can burn gas and pay nothing, so it may not take what ordinary wallets need. */
-const CONTRACT_SHARE = 0.5;
+/** A contract wallet, or a confidential overdraft, can burn gas and pay nothing, so it may not take what others need. */
+const UNSURE_SHARE = 0.5;
 /** A seller has done the work by the time of `/settle`, so that is refused later than `/verify`. */
 const SETTLE_HEADROOM = 1.1;
 
@@ -41,13 +41,16 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
     );
   }
 
-  const share = (verified.byContract ? CONTRACT_SHARE : 1) * (purchase.afterVerify ? SETTLE_HEADROOM : 1);
+  const unsure = authorization.token.confidential
+    ? "confidential payments"
+    : verified.byContract && "contract wallets";
+  const share = (unsure ? UNSURE_SHARE : 1) * (purchase.afterVerify ? SETTLE_HEADROOM : 1);
   const spent = await spentBudget(core, rail, sponsorOf(purchase), share);
   // One that is on its way has had its gas, and its buyer must be able to present it again.
   if (spent && !isTaken(await findPayment(core, purchase)))
     throw budgetError(
       rail,
-      `${spent === "own" ? "The seller's" : SHARED} gas budget${verified.byContract ? " for contract wallets" : ""}`,
+      `${spent === "own" ? "The seller's" : SHARED} gas budget${unsure ? ` for ${unsure}` : ""}`,
     );
 }
 

@@ -1,5 +1,5 @@
 import type { Core } from "@/lib/core/core";
-import { describeNetworks, findRail } from "@/lib/core/rails/find-rail";
+import { describeNetworks, findPriceToken, findRail } from "@/lib/core/rails/find-rail";
 import { type Authorization, type Rail, schemeOf, type Terms } from "@/lib/core/rails/rail";
 import { InvalidAddressError } from "@/lib/protocol/address";
 import type { Payment } from "@/lib/protocol/x402/payment";
@@ -22,12 +22,16 @@ export function readPrice(core: Core, requirements: Requirements): Price {
     );
   }
   const method = rail.readMethod(scheme, extra);
-  const token = rail.findToken(asset);
+  const token = findPriceToken(rail, asset);
   if (!token)
     throw invalid(
       `${JSON.stringify(asset)} is not a token that this instance accepts on ${rail.network.name}.`,
     );
   if (amount === 0n) throw invalid("The amount must be more than 0.");
+  if (token.confidential && (method.permit2 || method.upto || extra.bridge))
+    throw invalid(
+      `${token.symbol} is confidential, and pays only "exact", by EIP-3009, straight to the seller.`,
+    );
   if (method.upto && !rail.network.tokens.includes(token))
     throw invalid(`"upto" takes dollar tokens only, not ${token.symbol}.`);
   const bridge = [rail.network.contracts.bridge, floatAddresses(core).get(rail)].find(
@@ -55,7 +59,16 @@ export function readPrice(core: Core, requirements: Requirements): Price {
 /** What the bridge is to pay a seller. That transfer is this instance's own, so the terms need not name a fee payer. */
 export function readDelivery(core: Core, requirements: Requirements): Price {
   const feePayer = findRail(core, requirements.network)?.signers[0];
-  return readPrice(core, { ...requirements, extra: { feePayer, ...requirements.extra } });
+  const price = readPrice(core, { ...requirements, extra: { feePayer, ...requirements.extra } });
+  if (price.terms.token.confidential) throw onlyItsOwnToken(price);
+  return price;
+}
+
+export function onlyItsOwnToken({ terms: { token } }: Price): PaymentRefusedError {
+  return new PaymentRefusedError(
+    "unsupported_token",
+    `A price in ${token.symbol}, which is confidential, is paid in that token only.`,
+  );
 }
 
 export function readAuthorization(core: Core, payment: Payment, { rail, terms }: Price): Authorization {

@@ -1,6 +1,6 @@
 import { and, eq, isNull, like } from "drizzle-orm";
 import type { Core } from "@/lib/core/core";
-import { findRail } from "@/lib/core/rails/find-rail";
+import { findPriceToken, findRail } from "@/lib/core/rails/find-rail";
 import type { Rail } from "@/lib/core/rails/rail";
 import type { Payment } from "@/lib/protocol/x402/payment";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
@@ -46,7 +46,7 @@ async function findOwed(core: Core, payment: Payment, goods: Goods): Promise<Pur
 }
 
 function asOwed(rail: Rail, row: PaymentRow, payment: Payment, goods: Goods): Purchase | undefined {
-  const token = rail.findToken(row.asset);
+  const token = findPriceToken(rail, row.asset);
   if (!token) return undefined;
   try {
     const purchase = {

@@ -87,7 +87,8 @@ export const facilitatorRoutes = (readIndirect: IndirectReader): Route[] => [
     handle: ({ core, caller, body }) =>
       answer({ core, caller, readIndirect }, body, readRequest, verifyFailure, async (purchase) => {
         await verifyPayment(core, purchase);
-        return json({ isValid: true, payer: purchase.authorization.payer });
+        const { payer, token } = purchase.authorization;
+        return json({ isValid: true, payer, ...(token.confidential && { fundsChecked: false }) });
       }),
   }),
   route({

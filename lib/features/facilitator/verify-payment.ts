@@ -3,7 +3,10 @@ import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { verifyAndBind } from "./bind-payment";
 import { findPayment, isOwed, type Purchase } from "./find-payment";
 
-/** Throws unless settling would succeed now. A valid transfer to the seller costs no database query. */
+/**
+ * Throws unless settling would succeed now, but for a confidential balance, which it cannot read.
+ * A valid transfer to the seller costs no database query.
+ */
 export async function verifyPayment(core: Core, purchase: Purchase): Promise<void> {
   try {
     await verifyAndBind(core, purchase);

@@ -66,6 +66,7 @@ export function toNetworkView(network: NetworkConfig): NetworkView {
     rpcUrl: publicRpcUrl,
     tokens,
     floatingTokens,
+    confidentialToken: network.confidentialToken && toTokenView(network.confidentialToken),
     contracts,
   };
 }

@@ -23,6 +23,8 @@ export type NetworkView = {
   tokens: TokenView[];
   /** These can be swapped and can pay, at a solver's price. Metered keys do not spend them. */
   floatingTokens: TokenView[];
+  /** A dollar whose balances are encrypted. It pays only sellers who ask for it. */
+  confidentialToken?: TokenView;
   contracts: Record<string, Address>;
 };
 
@@ -35,6 +37,7 @@ export type OtherNetworkView = Pick<NetworkView, "id" | "name" | "label" | "loca
   family: "solana" | "stellar";
   tokens: OtherTokenView[];
   floatingTokens: OtherTokenView[];
+  confidentialToken?: never;
   contracts: Record<string, string>;
   extra: Record<string, unknown>;
 };

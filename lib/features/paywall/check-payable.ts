@@ -1,10 +1,11 @@
+import { dollarTokens, type Token } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import { invalidRequest } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import type { Rail } from "@/lib/core/rails/rail";
 import { openAccountFor } from "@/lib/features/facilitator/open-account";
-import { findNamedToken } from "@/lib/features/swaps/asset";
+import { findNamedToken, isNamed } from "@/lib/features/swaps/asset";
 import { formatUsd, fromUsd } from "@/lib/protocol/money";
 import { embargoTime } from "./embargo";
 import { tokenOf } from "./find-api";
@@ -20,8 +21,8 @@ type Asked = Pick<Api, "network" | "merchantWallet" | "endpoints"> & {
 /** The wallet must be one of this network, and every price one that its token can express. */
 export function checkPayable(core: Core, api: Asked): Payable {
   const rail = requireRail(core, api.network);
-  const payable = rail.network.tokens.filter((candidate) => rail.offerExtra(candidate));
-  const token = api.token ? findNamedToken(rail, api.token) : rail.network.tokens[0];
+  const payable = dollarTokens(rail.network).filter((candidate) => rail.offerExtra(candidate));
+  const token = api.token ? findChosen(rail, api.token) : rail.network.tokens[0];
   if (!token || !payable.includes(token)) {
     throw invalidRequest({
       path: "token",
@@ -39,7 +40,9 @@ export function checkPayable(core: Core, api: Asked): Payable {
     if (permit2 && !rail.permit2Extra(token, upto ? "upto" : "exact")) {
       throw invalidRequest({
         path: `endpoints.${i}.${upto ? "scheme" : "assetTransferMethod"}`,
-        message: `this instance has no Permit2 proxy for it on ${rail.network.name}`,
+        message: token.confidential
+          ? `${token.symbol} is confidential, and pays only "exact", by EIP-3009`
+          : `this instance has no Permit2 proxy for it on ${rail.network.name}`,
       });
     }
     const { minPayment } = core.config.guards;
@@ -57,6 +60,13 @@ export function checkPayable(core: Core, api: Asked): Payable {
     merchantWallet: inField("merchantWallet", () => rail.parseRecipient(api.merchantWallet)),
     merchantWallets: checkOtherWallets(core, api, rail),
   };
+}
+
+function findChosen(rail: Rail, name: string): Token | undefined {
+  const { confidentialToken } = rail.network;
+  return confidentialToken && isNamed(confidentialToken, name)
+    ? confidentialToken
+    : findNamedToken(rail, name);
 }
 
 function checkOtherWallets(

@@ -1,5 +1,5 @@
 import { and, asc, desc, eq, inArray, isNull, type SQL } from "drizzle-orm";
-import type { Token } from "@/lib/core/config/config";
+import { dollarTokens, type Token } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { notFound } from "@/lib/core/http/errors";
@@ -51,8 +51,8 @@ export function relayUrl({ config }: Core, apiId: string): string {
 }
 
 export function tokenOf(core: Core, { network, token }: Pick<Api, "network" | "token">): Token | undefined {
-  const tokens = findRail(core, network)?.network.tokens ?? [];
-  return tokens.find(({ address }) => address === (token ?? address));
+  const rail = findRail(core, network);
+  return rail && dollarTokens(rail.network).find(({ address }) => address === (token ?? address));
 }
 
 export function toEndpointView(endpoint: Endpoint): EndpointView {

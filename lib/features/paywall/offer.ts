@@ -62,7 +62,7 @@ function extensionsOf(
   const info = bridgeInfo(core, rail);
   const schema = { type: "object" };
   return {
-    ...(info.payTo && !upto && !subscription && { bridge: { info, schema } }),
+    ...(info.payTo && !upto && !subscription && !terms.token.confidential && { bridge: { info, schema } }),
     ...(terms.permit2 &&
       terms.token.signatures.includes("eip2612") && {
         [SPONSORED_APPROVAL]: { info: { version: "1" }, schema },

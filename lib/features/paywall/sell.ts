@@ -68,6 +68,12 @@ const FLAT: Record<SettleWhen, (sale: Sale) => Promise<Result>> = {
   "before-idempotent": chargeThenServeUntilAnswered,
 };
 
+/** Nothing shows that a confidential payment is funded until it has settled, so no origin runs before that. */
+function settleWhen({ api, endpoint }: Call, { authorization }: Purchase): SettleWhen {
+  const chosen = endpoint.settle ?? api.settle;
+  return authorization.token.confidential && chosen !== "before-idempotent" ? "before" : chosen;
+}
+
 async function serve(
   core: Core,
   call: Call,
@@ -108,7 +114,7 @@ async function serve(
   if ("reply" in claim) return claim;
 
   const sale = { core, call, claim, authorization, receiptFor };
-  const flat = claim.onCredit ? serveOnCredit : FLAT[call.endpoint.settle ?? call.api.settle];
+  const flat = claim.onCredit ? serveOnCredit : FLAT[settleWhen(call, purchase)];
   const { reply, charged } = await withClaim(core, claim, (delivery) =>
     (authorization.upto ? serveByUsage : flat)({ ...sale, delivery }),
   );
@@ -122,9 +128,9 @@ async function claimFor(
   purchase: Purchase,
   presented: Presented<Served>,
 ): Promise<Claim | Served> {
-  const { subscription, settle } = call.endpoint;
+  const { subscription } = call.endpoint;
   if (subscription) return claimPassOrServe(core, call, subscription, purchase, presented.serveUncharged);
-  const onCredit = (settle ?? call.api.settle) === "deferred" && (await claimOnCredit(core, call, purchase));
+  const onCredit = settleWhen(call, purchase) === "deferred" && (await claimOnCredit(core, call, purchase));
   return onCredit || claimPayment(core, purchase, "later");
 }
 

@@ -13,6 +13,11 @@ export function findNamedToken(rail: Rail, name: string): Token | undefined {
   );
 }
 
+/** For a token of an EVM network, whose address is the same in any letter case. */
+export function isNamed({ address, symbol }: Token, name: string): boolean {
+  return [address, symbol].some((own) => own.toLowerCase() === name.trim().toLowerCase());
+}
+
 export function isDollar({ rail, token }: Asset): boolean {
   return rail.network.tokens.includes(token);
 }

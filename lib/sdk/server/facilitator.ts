@@ -11,7 +11,8 @@ export type Refusal = { is: "refused"; reason: string; message: string };
 /** The facilitator did not take the request up. */
 type Unreached = { is: "unreached"; error: unknown };
 
-export type Verdict = { is: "valid"; payer?: string } | Refusal | Unreached;
+/** `fundsChecked` is false where the facilitator cannot read the balance. */
+export type Verdict = { is: "valid"; payer?: string; fundsChecked?: boolean } | Refusal | Unreached;
 
 export type Outcome =
   | { is: "settled"; transaction: string }
@@ -27,7 +28,13 @@ const NEVER_CONNECTED = ["ECONNREFUSED", "ENOTFOUND", "EAI_AGAIN", "UND_ERR_CONN
 const TURNED_AWAY = [401, 403, 404, 405, 429];
 
 const text = z.string().max(1000).optional().catch(undefined);
-const verified = z.object({ isValid: z.boolean(), payer: text, invalidReason: text, invalidMessage: text });
+const verified = z.object({
+  isValid: z.boolean(),
+  fundsChecked: z.boolean().optional().catch(undefined),
+  payer: text,
+  invalidReason: text,
+  invalidMessage: text,
+});
 const settled = z.object({
   success: z.boolean(),
   errorReason: text,
@@ -91,7 +98,8 @@ export class Facilitator {
     try {
       const answer = await this.#send("verify", request);
       const { data } = verified.safeParse(answer.json);
-      if (data?.isValid && answer.status < 300) return { is: "valid", payer: data.payer };
+      if (data?.isValid && answer.status < 300)
+        return { is: "valid", payer: data.payer, fundsChecked: data.fundsChecked };
       const refusal = data && refusalOf(answer, data.invalidReason, data.invalidMessage);
       return refusal ?? { is: "unreached", error: describeFailure(this.url, answer) };
     } catch (error) {

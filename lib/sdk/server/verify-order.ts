@@ -15,8 +15,10 @@ export function toError({ reason, message }: Refusal): PaymentRefusedError {
   return new PaymentRefusedError(blamed as RefusalReason, message);
 }
 
-/** Gives the facilitators to settle with, starting at the one that found the payment valid. */
-export async function verifyOrder(terms: Terms, order: Order): Promise<Facilitator[]> {
+/** The facilitators to settle with start at the one that found the payment valid. */
+export type VerifiedOrder = { facilitators: Facilitator[]; fundsChecked: boolean };
+
+export async function verifyOrder(terms: Terms, order: Order): Promise<VerifiedOrder> {
   const candidates = await order.facilitators();
   let silence: { error: unknown } | undefined;
   let declined: Refusal | undefined;
@@ -27,7 +29,11 @@ export async function verifyOrder(terms: Terms, order: Order): Promise<Facilitat
         "invalid_exact_evm_payload_signature",
         "The proof was given to another payer.",
       );
-    if (verdict.is === "valid") return [facilitator, ...candidates.filter((other) => other !== facilitator)];
+    if (verdict.is === "valid")
+      return {
+        facilitators: [facilitator, ...candidates.filter((other) => other !== facilitator)],
+        fundsChecked: verdict.fundsChecked ?? true,
+      };
     if (verdict.is === "unreached") {
       silence = verdict;
       terms.report(verdict.error, "facilitator");

@@ -6,6 +6,7 @@ import type { Funds, Line } from "../../ledger/ledger";
 import type { CallRequest, Relayer } from "../../relayer/relayer";
 import type { Watcher } from "../../watcher/watcher";
 import { type Authorization, type Verified } from "../rail";
+import { verifyConfidential } from "./confidential/verify-confidential";
 import type { EvmTerms } from "./terms";
 import { isPermitPayload, permitName, permitTurn, readSignedPermit } from "./permit";
 import { isPermit2Payload, permit2Name, readSignedPermit2 } from "./permit2/read-permit2";
@@ -29,6 +30,12 @@ export function readAuthorization(
   terms: EvmTerms,
   extensions?: Extensions,
 ): Authorization {
+  if (terms.token.confidential && (isPermit2Payload(payload) || isPermitPayload(payload))) {
+    throw new PaymentRefusedError(
+      "unsupported_scheme",
+      `${terms.token.symbol} is confidential, and pays by EIP-3009 only.`,
+    );
+  }
   if (terms.upto || isPermit2Payload(payload)) return byPermit2(parts, payload, terms, extensions);
   return isPermitPayload(payload) ? byPermit(parts, payload, terms) : byTransfer(parts, payload, terms);
 }
@@ -51,7 +58,10 @@ function byTransfer(parts: Parts, payload: unknown, terms: EvmTerms): Authorizat
     nonce,
     validBefore,
     fingerprint: fingerprintOf(signed.signature),
-    verify: async () => toVerified(parts, payer, terms, await verifyTransfer(verifier, signed)),
+    verify: async () =>
+      token.confidential
+        ? verifyConfidential(parts, token, signed)
+        : toVerified(parts, payer, terms, await verifyTransfer(verifier, signed)),
   };
 }
 

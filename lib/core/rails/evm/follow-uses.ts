@@ -1,4 +1,4 @@
-import { type Address, type Hex, pad, type RpcLog } from "viem";
+import { type Address, type Hex, isAddressEqual, pad, type RpcLog } from "viem";
 import { collectorAbi } from "@/lib/protocol/eip2612";
 import { oncePer } from "../../async/memoize";
 import { heightRead } from "../../chain/family";
@@ -8,6 +8,7 @@ import { confirmedHeight } from "../../watcher/blocks";
 import { type LogFilter, readLogs } from "../../watcher/read-logs";
 import type { AuthorizationId, Rail, Use } from "../rail";
 import type { Parts } from "./authorize";
+import { decodeCallbackUses, findCallbackUse, REQUEST_ENDED } from "./confidential/callback-uses";
 import { parsePermitName } from "./permit";
 import { isBitSet, isNonceSpent, nonceWord } from "./permit2/nonce-bit";
 import { decodePermit2Uses, SETTLED_EVENTS } from "./permit2/permit2-uses";
@@ -23,18 +24,28 @@ export function followUses(parts: Parts): Pick<Rail, "listen" | "findUse" | "use
   const { chain, watcher } = parts;
   const { network } = chain;
   const { permitCollector } = network.contracts;
-  const contracts = [permitCollector, proxyFor(network, "exact"), proxyFor(network, "upto")].flatMap(
-    (address) => address ?? [],
-  );
+  const confidential = network.confidentialToken?.address;
+  const contracts = [
+    confidential,
+    permitCollector,
+    proxyFor(network, "exact"),
+    proxyFor(network, "upto"),
+  ].flatMap((address) => address ?? []);
   const filter: LogFilter = {
     address: [...allTokens(network).map((token) => token.address), ...contracts],
-    topics: [EVENTS],
+    topics: [confidential ? [...EVENTS, REQUEST_ENDED] : EVENTS],
   };
   // Every listener is handed the same logs.
-  const usesIn = oncePer(async (logs: RpcLog[]): Promise<Use[]> => [
-    ...decodeUses(logs, permitCollector),
-    ...(await decodePermit2Uses(chain, logs)),
-  ]);
+  const usesIn = oncePer(async (logs: RpcLog[]): Promise<Use[]> => {
+    const isConfidential = (log: RpcLog): boolean =>
+      !!confidential && isAddressEqual(log.address, confidential);
+    const plain = logs.filter((log) => !isConfidential(log));
+    return [
+      ...decodeUses(plain, permitCollector),
+      ...(await decodePermit2Uses(chain, plain)),
+      ...(confidential ? decodeCallbackUses(confidential, logs.filter(isConfidential)) : []),
+    ];
+  });
 
   return {
     listen: ({ confirmed, rewind }) =>
@@ -43,6 +54,7 @@ export function followUses(parts: Parts): Pick<Rail, "listen" | "findUse" | "use
         rewind,
       }),
     findUse: async (id, block, asOf) => {
+      if (id.asset === confidential) return findCallbackUse(chain, id, block, asOf);
       const state = await readUsed(parts, id);
       if (!state.used) return state.block < asOf ? "unconfirmed" : "unused";
       const { asset, payer, nonce } = id;

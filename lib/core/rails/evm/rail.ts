@@ -32,6 +32,7 @@ const SYSTEM_CONTRACTS = [
   "router",
   "bridge",
   "hookExecutor",
+  "confidentialToken",
 ];
 
 /** The x402 `exact` scheme over EIP-3009, EIP-2612 or Permit2, and `upto` over Permit2. */
@@ -77,11 +78,13 @@ export function createEvmRail(chain: Chain, relayer: Relayer, watcher: Watcher):
       );
     },
     permit2Extra: (token, scheme) =>
-      proxyFor(network, scheme) && {
-        ...own(token).domain,
-        assetTransferMethod: "permit2",
-        ...(scheme === "upto" && { facilitatorAddress: relayer.address }),
-      },
+      token.confidential
+        ? undefined
+        : proxyFor(network, scheme) && {
+            ...own(token).domain,
+            assetTransferMethod: "permit2",
+            ...(scheme === "upto" && { facilitatorAddress: relayer.address }),
+          },
     readMethod: (scheme, extra) => readMethod(network, scheme, extra),
     canSign: ({ token, permit2 }, { facilitatorAddress }) =>
       permit2

@@ -39,12 +39,7 @@ export async function verifyTransfer(
     payer: authorization.from,
     nonce: authorization.nonce,
   });
-  if (used) {
-    throw new PaymentRefusedError(
-      "invalid_exact_evm_nonce_already_used",
-      "This authorization has been used or cancelled. Sign a new one.",
-    );
-  }
+  if (used) throw alreadyUsed();
   const funded = funds.balance >= authorization.value;
   if (
     !signedByKey &&
@@ -105,7 +100,11 @@ export function checkWindow({
 }
 
 /** ERC-1271, after ERC-6492's deployment if there is one. Multicall3 makes that call, so it has none of the relayer's rights. */
-function contractWalletCalls(token: TokenConfig, authorization: TransferAuthorization, wrapped: Hex): Call[] {
+export function contractWalletCalls(
+  token: TokenConfig,
+  authorization: TransferAuthorization,
+  wrapped: Hex,
+): Call[] {
   try {
     const { address, data, signature } = parseErc6492Signature(wrapped);
     const transfer = {
@@ -128,8 +127,15 @@ async function lastSucceeds(chain: Chain, calls: Call[]): Promise<boolean> {
   }
 }
 
-async function hasCode(chain: Chain, address: Hex): Promise<boolean> {
+export async function hasCode(chain: Chain, address: Hex): Promise<boolean> {
   return (await chain.rpc({ method: "eth_getCode", params: [address, "latest"] })) !== "0x";
+}
+
+export function alreadyUsed(): PaymentRefusedError {
+  return new PaymentRefusedError(
+    "invalid_exact_evm_nonce_already_used",
+    "This authorization has been used or cancelled. Sign a new one.",
+  );
 }
 
 export function insufficientFunds(
