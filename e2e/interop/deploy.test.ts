@@ -22,6 +22,7 @@ import { fetchCertificate } from "@/lib/core/committee/find-group";
 import { PURPOSES } from "@/lib/core/committee/roster";
 import { readConfigFile } from "@/lib/core/config/production";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
+import * as confidential from "@/lib/sdk/confidential";
 import {
   getRandomnessKey,
   requestRandomness,
@@ -34,7 +35,7 @@ import { buildProduct } from "../harness/build";
 import { meterlock, startCommand } from "../harness/command";
 import { listApi } from "../harness/listing";
 import { GOODS, closeOrigins, gate } from "../harness/origin";
-import { newAddress, newWallet } from "../harness/payer";
+import { newAddress, newWallet, signPayment } from "../harness/payer";
 import { OutsideChain, startRpcProxy } from "../harness/production";
 import { createSandbox } from "../harness/sandbox";
 import { send } from "../harness/send";
@@ -190,6 +191,8 @@ test.each([
   ["the relayer's key", () => ({ variables: { METERLOCK_DEPLOYER_KEY: relayerKey } }), /given twice/],
   ["the relayer as owner", () => ({ owner: privateKeyToAddress(relayerKey) }), /is a relayer account/],
   ["no owner", () => ({ owner: undefined }), /Give --owner/],
+  ["a mintable token with no name", () => ({ only: "mintable", symbol: "PTS" }), /needs --name/],
+  ["a name for no token", () => ({ name: "Points" }), /go with --only mintable/],
   ["a test token", () => ({ only: "DevUsdc" }), /--only takes any of/],
   [
     "a fallback node of another chain",
@@ -333,6 +336,24 @@ test("the registries are deployed when asked for, and again if the chain loses t
   );
 });
 
+const TOKENS = [NAMES[0], "--owner", owner.address, "--only", "confidential,mintable", "--name=Points", "--symbol=PTS"];
+
+test("both confidential tokens are deployed when asked for, once, under one AccessManager", async () => {
+  await giveGas(base, deployer.address);
+  const before = await sentOn(base);
+  await deployUntil(nodes[0], broadcastOf(before + 2), { passes: true }, TOKENS);
+  const { contracts, output } = await deploy(TOKENS);
+  expect((await deploy(TOKENS)).contracts, output).toEqual(contracts);
+  // The AccessManager, the validator and the two tokens.
+  expect(await sentOn(base)).toBe(before + 4);
+
+  const { tokenAccessManager, confidentialToken, mintableConfidentialToken } = contracts[NAMES[0]];
+  for (const token of [confidentialToken, mintableConfidentialToken])
+    expect(await read(base, "ConfidentialWrapper", token, "authority")).toBe(tokenAccessManager);
+  const isAdmin = async ({ address }) => (await read(base, "TokenAccessManager", tokenAccessManager, "hasRole", 0n, address))[0];
+  expect([await isAdmin(owner), await isAdmin(deployer)]).toEqual([true, false]);
+});
+
 describe("production mode on the result", () => {
   const solver = privateKeyToAddress(solverKey);
   let url, contracts, wallet, instance, roles;
@@ -341,6 +362,11 @@ describe("production mode on the result", () => {
     // These do nothing after the tests above, and let this part run alone.
     for (const chain of [base, fuji]) await giveGas(chain, deployer.address);
     await deploy([...NAMES, "--owner", owner.address, "--write"]);
+
+    const entry = /"confidentialToken": (\{.*\})/.exec((await deploy([...TOKENS, "--write"])).output)[1];
+    const file = readJson(env.METERLOCK_CONFIG);
+    file.networks[0].confidentialToken = JSON.parse(entry);
+    writeFileSync(env.METERLOCK_CONFIG, JSON.stringify(file));
 
     for (const chain of [base, fuji]) await chain.fund(solver, "10");
     await startMember();
@@ -375,6 +401,24 @@ describe("production mode on the result", () => {
       1_000_000n - 10_100n,
     ]);
     await expect.poll(() => fuji.balanceOf(solver)).toBe(10_010_100n);
+  });
+
+  test("the wrapper pays for a call, and only the owner mints the mintable token", async () => {
+    const [network] = networks();
+    await base.fund(wallet.account.address, "1");
+    await confidential.wrap(wallet, { token: contracts.confidentialToken, amount: 10_000n });
+    const api = await listApi(url, base, undefined, { token: "cUSDC" });
+    const terms = { ...api.terms, network: { ...network, tokens: [network.confidentialToken] } };
+    const { headers } = await signPayment(wallet.account, terms);
+    expect((await send(`${api.url}/paid`, { headers })).text).toBe(GOODS);
+
+    const minting = { token: contracts.mintableConfidentialToken, amount: 7n };
+    await expect(confidential.mint(wallet, minting)).rejects.toThrow("AccessManager does not allow");
+    await giveGas(base, owner.address);
+    const owners = createWalletClient({ account: owner, chain: wallet.chain, transport: http(base.network.rpcUrl), pollingInterval: 100 });
+    await confidential.mint(owners, minting);
+    await confidential.burn(owners, { ...minting, amount: 2n });
+    expect(await read(base, "MintableConfidentialToken", minting.token, "totalSupply")).toBe(5n);
   });
 
   test("a random value is delivered, and verifies", async () => {

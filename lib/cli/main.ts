@@ -39,6 +39,9 @@ async function main(): Promise<number> {
       owner: { type: "string" },
       only: { type: "string" },
       write: { type: "boolean" },
+      name: { type: "string" },
+      symbol: { type: "string" },
+      decimals: { type: "string" },
       help: { type: "boolean", short: "h" },
     },
   });

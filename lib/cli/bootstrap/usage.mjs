@@ -50,7 +50,10 @@ addresses. Run it again to go on after any failure: nothing is deployed twice.
   --owner  The wallet that will administer the router and may upgrade the senders
   --only   Any of permits,swaps,timelock,randomness,agents. By default the first, and with a
            committee the next three.
-  --write  Add the addresses to the file`,
+  --write  Add the addresses to the file
+
+--only also takes confidential, a confidential wrapper of the first token, and mintable, a confidential
+token with --name, --symbol and --decimals (18 by default). The owner administers both.`,
   doctor: `doctor [--json]
 
 Checks Node.js, the settings, the ports, the database, each chain's id and contracts, the relayer's

@@ -71,7 +71,7 @@ async function build(order: Order, sites: Site[], journal: Journal): Promise<Own
     await findWellKnown(site);
     for (const [name, add] of Object.entries(PLAIN_PARTS)) if (parts.includes(name)) await add(site);
     for (const [name, add] of Object.entries(COMMITTEE_PARTS))
-      if (keys && owner && parts.includes(name)) await add(site, { owner, keys });
+      if (keys && owner && parts.includes(name)) await add(site, { owner, keys }, order.mintable);
     await requireSoundContracts(site);
   }
 
@@ -101,7 +101,7 @@ function settleOwner({ journal, network }: Site, given: Address | undefined): Ad
   if (!named) page.owner = given ?? page.owner;
   if (!page.owner)
     throw new ConfigError(
-      "Give --owner: the wallet that will administer the router and may upgrade the senders.",
+      "Give --owner: the wallet that will administer the contracts and may upgrade the senders.",
     );
   if (given && given !== page.owner)
     throw new ConfigError(

@@ -4,9 +4,10 @@ import { goingFees } from "@/lib/core/chain/family";
 import type { LastingPurpose } from "@/lib/core/committee/roster";
 import { ConfigError } from "@/lib/core/config/config-error";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
+import { createMintable, createWrapper, type MintableFlags, readMintable } from "./confidential-tokens";
 import { VERIFICATION_FEE_BPS } from "./router-calls";
 import { create, nextNonce } from "./send-step";
-import { addressAt, entriesOf, findDone, type Site } from "./site";
+import { addressAt, entriesOf, findDone, shortKey, type Site } from "./site";
 
 /** Rollups charge for a transaction's data apart from its gas, which a sender cannot measure. */
 const PREMIUM_PERCENT = 10n;
@@ -56,12 +57,21 @@ export const COMMITTEE_PARTS = {
       "RandomnessSender",
     );
   },
+  async confidential(site: Site, governance: Governance): Promise<void> {
+    site.contracts.confidentialToken ??= await createWrapper(site, governance);
+  },
+  async mintable(site: Site, governance: Governance, flags: MintableFlags): Promise<void> {
+    site.contracts.mintableConfidentialToken ??= await createMintable(site, governance, readMintable(flags));
+  },
   async swaps(site: Site, governance: Governance): Promise<void> {
     const { relayer, contracts } = site;
     const router = (contracts.router ??= await createRouter(site, governance.keys));
     contracts.bridge ??= await create(site, `Bridge for ${router} and ${relayer}`, "Bridge", router, relayer);
   },
 };
+
+/** The committee's parts that are deployed without being asked for. */
+export const USUAL_COMMITTEE_PARTS = ["timelock", "randomness", "swaps"];
 
 async function createSender(
   site: Site,
@@ -140,8 +150,4 @@ function requireMadeWith(site: Site, contract: string, kind: string, wanted: str
   throw new ConfigError(
     `The ${contract} on ${site.network.name} was made with "${made?.step}", and these settings need "${wanted}". For new contracts, use a copy of the config file and a new deployer key.`,
   );
-}
-
-function shortKey(key: string): string {
-  return `key ${key.slice(0, 18)}`;
 }

@@ -5,9 +5,10 @@ import { ConfigError } from "@/lib/core/config/config-error";
 import { refuseDevelopmentKeys } from "@/lib/core/config/development-keys";
 import { readEnvironment, type Variables } from "@/lib/core/config/environment";
 import { readConfigFile, readKeys } from "@/lib/core/config/production";
-import { COMMITTEE_PARTS, PLAIN_PARTS } from "./parts";
+import { type MintableFlags, readMintable } from "./confidential-tokens";
+import { COMMITTEE_PARTS, PLAIN_PARTS, USUAL_COMMITTEE_PARTS } from "./parts";
 
-export type DeployFlags = { owner?: string; only?: string; write?: boolean };
+export type DeployFlags = { owner?: string; only?: string; write?: boolean } & MintableFlags;
 
 /** What the command was asked to do, checked as far as can be without a node. */
 export type Order = {
@@ -19,6 +20,7 @@ export type Order = {
   key: Hex;
   relayer: Address;
   owner: Address | undefined;
+  mintable: MintableFlags;
   partsOf: (network: NetworkConfig) => string[];
 };
 
@@ -44,6 +46,10 @@ export function readOrder(source: Variables, names: string[], flags: DeployFlags
   const known = Object.keys({ ...PLAIN_PARTS, ...COMMITTEE_PARTS });
   if (only?.some((part) => !known.includes(part)))
     throw new ConfigError(`--only takes any of: ${known.join(",")}.`);
+  if (!only?.includes("mintable") && (flags.name ?? flags.symbol ?? flags.decimals) !== undefined)
+    throw new ConfigError("--name, --symbol and --decimals go with --only mintable.");
+  if (only?.includes("mintable") && chosen.some(({ contracts }) => !contracts.mintableConfidentialToken))
+    readMintable(flags);
   const lacksCommittee = ({ family }: NetworkConfig): string | false =>
     rosterFile ? family === "arbitrum" && "the committee does not serve Arbitrum" : "there is no rosterFile";
   for (const network of chosen) {
@@ -55,11 +61,12 @@ export function readOrder(source: Variables, names: string[], flags: DeployFlags
     networks,
     chosen,
     rosterFile,
+    mintable: flags,
     key,
     relayer: privateKeyToAddress(relayerKeys[0]),
     owner,
     partsOf: (network) =>
-      only ?? ["permits", ...(lacksCommittee(network) ? [] : Object.keys(COMMITTEE_PARTS))],
+      only ?? ["permits", ...(lacksCommittee(network) ? [] : USUAL_COMMITTEE_PARTS)],
   };
 }
 

@@ -34,3 +34,8 @@ export async function minedCount({ rpc }: Site, account: Address): Promise<numbe
 export function report({ network }: Site, text: string): void {
   process.stderr.write(`${network.name}: ${text}\n`);
 }
+
+/** Names a committee key in a step. */
+export function shortKey(key: string): string {
+  return `key ${key.slice(0, 18)}`;
+}
