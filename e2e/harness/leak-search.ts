@@ -51,7 +51,9 @@ export async function watchForLeaks(stack: Stack, chain: Chain): Promise<() => P
     const blocks = [];
     for (let number = before.height + 1; number <= now.height; number++)
       blocks.push(await chain.rpc("eth_getBlockByNumber", toHex(number), true));
-    const transactions = blocks.flatMap((block) => block.transactions);
+    const transactions = blocks.flatMap(({ timestamp, transactions: sent }) =>
+      sent.map((transaction) => ({ ...transaction, timestamp })),
+    );
     const range = { fromBlock: toHex(before.height + 1), toBlock: toHex(now.height) };
     const logs = filesIn(join(dataDir, "logs"));
     const isMembers = (path: string): boolean => /member-\d+\.log/.test(path);
@@ -84,7 +86,7 @@ async function traceAgain(
   dataDir: string,
   chain: Chain,
   state: Hex,
-  transactions: { hash: Hex }[],
+  transactions: { hash: Hex; from: Hex; timestamp: Hex }[],
 ): Promise<string> {
   const copy = await startAnvil({
     dataDir: join(dataDir, "trace"),
@@ -95,7 +97,10 @@ async function traceAgain(
   try {
     await copy.rpc("anvil_loadState", state);
     const seen = new Set<string>();
-    for (const { hash } of transactions) {
+    for (const { hash, from, timestamp } of transactions) {
+      // A callback is signed over the times at which its requests were queued.
+      await copy.rpc("evm_setNextBlockTimestamp", Number(timestamp));
+      await copy.rpc("anvil_setBalance", from, toHex(10n ** 20n));
       await copy.rpc("anvil_setNextBlockBaseFeePerGas", "0x0");
       const raw = await chain.rpc("eth_getRawTransactionByHash", hash);
       const again = await copy.rpc<{ status: Hex }>("eth_sendRawTransactionSync", raw);

@@ -8,6 +8,10 @@ export const LOCAL_ONLY: Record<string, Record<string, string>> = {
     "README.md: a route is paid for":
       "It is the sample for `npm start`, whose facilitator needs no service key.",
   },
+  "confidential.test.ts": {
+    "it finds no balance and no encrypted amount, and finds what is planted in each place":
+      "It runs the chain's transactions again, and without a faucet tokens arrive by none.",
+  },
   "cli.test.ts": {
     "a bad variable, and ports that another instance holds, are named":
       "The ports are those of the local mode's own start.",

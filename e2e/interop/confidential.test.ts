@@ -218,7 +218,7 @@ describe("the leak search", () => {
     expect([await sender.balance(), await receiver.balance()]).toEqual(balances);
 
     const { dataDir } = stack.instance;
-    const stranger = await stack.base.newPayer("300000001");
+    const stranger = await stack.base.newPayer("700000001");
     await stack.base.transact(
       stack.base.usdc,
       encodeFunctionData({ abi: erc20Abi, functionName: "transfer", args: [newAddress(), planted] }),
@@ -252,7 +252,7 @@ describe("the leak search", () => {
     expect(placesHolding(places, wrapped, 6)).toEqual(
       expect.arrayContaining(["chain logs", "calldata", "traces"]),
     );
-    expect(placesHolding(places, 300_000_001_000_000n - planted, 6)).toEqual(["storage", "traces"]);
+    expect(placesHolding(places, 700_000_001_000_000n - planted, 6)).toEqual(["storage", "traces"]);
   });
 });
 
@@ -415,7 +415,7 @@ describe("x402", () => {
         encodeFunctionData({ abi, functionName: "setCallbackFee", args: [value] }),
         owner,
       );
-    await setFee(10n ** 18n);
+    await setFee(10n ** 20n);
     onTestFinished(() => setFee(fee));
     expect(
       (await facilitate("settle", await signPayment(alice.account, termsOf(newAddress())))).json,
@@ -440,7 +440,7 @@ describe("x402", () => {
     ]);
 
     const key = await stack.fundedKey();
-    const endpoints = [{ method: "GET", path: "/paid", usdPrice: "0.01", scheme: "upto" }];
+    const endpoints = [{ method: "GET", path: "/paid", usdPrice: "0.01", assetTransferMethod: "permit2" }];
     const answers = await Promise.all([
       send(`${stack.url}/v1/faucet`, { json: { network: id, address: alice.address, token: "cUSDC" } }),
       send(`${stack.url}/v1/swaps/quote`, {
@@ -451,10 +451,8 @@ describe("x402", () => {
       api.owner.call("POST", "/v1/apis", apiFields(api.origin.url, { merchantWallet: token })),
     ]);
     expect(answers.map(({ json }) => json.message)).toEqual([
-      expect.stringMatching(
-        IN_PRODUCTION ? /route|found/i : /use USDC or RUSD or GEM$|use USDC or RUSD or GEM\./,
-      ),
-      expect.stringContaining("tokenIn"),
+      expect.stringMatching(IN_PRODUCTION ? /no such route/ : /use USDC or RUSD or GEM$/),
+      expect.stringContaining("is not a token of base-sepolia"),
       expect.stringContaining("cannot pay cUSDC"),
       expect.stringContaining("cUSDC is confidential"),
       expect.stringContaining("money would be lost"),

@@ -336,7 +336,15 @@ test("the registries are deployed when asked for, and again if the chain loses t
   );
 });
 
-const TOKENS = [NAMES[0], "--owner", owner.address, "--only", "confidential,mintable", "--name=Points", "--symbol=PTS"];
+const TOKENS = [
+  NAMES[0],
+  "--owner",
+  owner.address,
+  "--only",
+  "confidential,mintable",
+  "--name=Points",
+  "--symbol=PTS",
+];
 
 test("both confidential tokens are deployed when asked for, once, under one AccessManager", async () => {
   await giveGas(base, deployer.address);
@@ -350,7 +358,8 @@ test("both confidential tokens are deployed when asked for, once, under one Acce
   const { tokenAccessManager, confidentialToken, mintableConfidentialToken } = contracts[NAMES[0]];
   for (const token of [confidentialToken, mintableConfidentialToken])
     expect(await read(base, "ConfidentialWrapper", token, "authority")).toBe(tokenAccessManager);
-  const isAdmin = async ({ address }) => (await read(base, "TokenAccessManager", tokenAccessManager, "hasRole", 0n, address))[0];
+  const isAdmin = async ({ address }) =>
+    (await read(base, "TokenAccessManager", tokenAccessManager, "hasRole", 0n, address))[0];
   expect([await isAdmin(owner), await isAdmin(deployer)]).toEqual([true, false]);
 });
 
@@ -415,7 +424,12 @@ describe("production mode on the result", () => {
     const minting = { token: contracts.mintableConfidentialToken, amount: 7n };
     await expect(confidential.mint(wallet, minting)).rejects.toThrow("AccessManager does not allow");
     await giveGas(base, owner.address);
-    const owners = createWalletClient({ account: owner, chain: wallet.chain, transport: http(base.network.rpcUrl), pollingInterval: 100 });
+    const owners = createWalletClient({
+      account: owner,
+      chain: wallet.chain,
+      transport: http(base.network.rpcUrl),
+      pollingInterval: 100,
+    });
     await confidential.mint(owners, minting);
     await confidential.burn(owners, { ...minting, amount: 2n });
     expect(await read(base, "MintableConfidentialToken", minting.token, "totalSupply")).toBe(5n);

@@ -65,8 +65,7 @@ export function readOrder(source: Variables, names: string[], flags: DeployFlags
     key,
     relayer: privateKeyToAddress(relayerKeys[0]),
     owner,
-    partsOf: (network) =>
-      only ?? ["permits", ...(lacksCommittee(network) ? [] : USUAL_COMMITTEE_PARTS)],
+    partsOf: (network) => only ?? ["permits", ...(lacksCommittee(network) ? [] : USUAL_COMMITTEE_PARTS)],
   };
 }
 
