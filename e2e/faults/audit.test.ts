@@ -4,8 +4,11 @@ import { encodeFunctionData, parseEther, toHex } from "viem";
 import { privateKeyToAddress } from "viem/accounts";
 import { beforeAll, expect, test } from "vitest";
 import { INVARIANTS } from "@/lib/core/audit/check";
+import { laneKey } from "@/lib/features/messages/lanes";
+import { messageProxyAbi } from "@/lib/protocol/messages/abi";
 import { randomnessAbi } from "@/lib/protocol/randomness-abi";
 import { meterlock } from "../harness/command";
+import { Contract, User } from "../harness/contract";
 import { startSeller } from "../harness/seller";
 import { useStack } from "../harness/stack";
 
@@ -25,6 +28,19 @@ async function spoil(table, change) {
 }
 const spoilHold = async (id, state) =>
   stack.sql("update ledger_holds set state = $2 where id = $1", id, state);
+
+function lane() {
+  const proxy = stack.base.network.contracts.messageProxy;
+  return laneKey({ srcChainId: 84532, srcProxy: proxy, dstChainId: 43113, dstProxy: proxy });
+}
+const plantArrival = (id, counter) =>
+  stack.sql(
+    `insert into message_arrivals (message_id, kind, network, lane, counter, block, log_index, transaction)
+    values ($1, 'delivered', 'b', $2, $3, 1, $3, '')`,
+    id,
+    lane(),
+    counter,
+  );
 
 /** The invariant, the violation, and a function that plants it and gives what the audit must then say. */
 const KINDS = [
@@ -211,6 +227,49 @@ const KINDS = [
       return "both is refunded, though its destination filled it";
     },
   ],
+  [
+    "messages",
+    "an arrival that nobody sent",
+    async () => {
+      await plantArrival(NO_SUCH_HASH, 0);
+      return `${NO_SUCH_HASH} arrived as message 0, and its source did not send it`;
+    },
+  ],
+  [
+    "messages",
+    "an arrival out of turn",
+    async () => {
+      await plantArrival("0x02", 2);
+      return "message 2 arrived after message 0";
+    },
+  ],
+  [
+    "messages",
+    "an arrival that the proxy has not counted",
+    async () => "message 2 is recorded as arrived, and its destination has not had it",
+  ],
+  [
+    "messages",
+    "a message whose record does not hash to its id",
+    async () => {
+      await stack.sql(
+        `insert into messages (id, message_id, network, to_network, lane, counter, sender, receiver, ima, data, fee, block, transaction)
+        values ('changed', $1, 'a', 'b', $2, 0, $3, $3, false, '0x', 0, 1, '')`,
+        NO_SUCH_HASH,
+        lane(),
+        key.address,
+      );
+      return "the record of message 0 was changed";
+    },
+  ],
+  [
+    "escrow",
+    "a message proxy that lacks its senders' credit",
+    async () => {
+      await stack.fuji.rpc("anvil_setBalance", stack.fuji.network.contracts.messageProxy, "0x1");
+      return `messageProxy on ${stack.fuji.network.id} holds 1 and owes 2`;
+    },
+  ],
 
   [
     "secrets",
@@ -258,6 +317,9 @@ beforeAll(async () => {
     value: toHex(parseEther("0.01")),
   });
   await stack.base.client.waitForTransactionReceipt({ hash });
+  const { messageProxy } = stack.fuji.network.contracts;
+  const proxy = new Contract(messageProxy, messageProxyAbi, await User.create(stack.fuji.client));
+  await proxy.send("deposit", [key.address], { value: 2n });
   await stack.expectAuditToPass();
 
   // With no new block, the gateway mends nothing.

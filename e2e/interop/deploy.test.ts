@@ -33,6 +33,7 @@ import { decryptWithId, getLock, requestBlocklock } from "@/lib/sdk/timelock";
 import { askOffer, signAccept } from "../harness/bridge";
 import { buildProduct } from "../harness/build";
 import { meterlock, startCommand } from "../harness/command";
+import { Contract, User } from "../harness/contract";
 import { listApi } from "../harness/listing";
 import { GOODS, closeOrigins, gate } from "../harness/origin";
 import { newAddress, newWallet, signPayment } from "../harness/payer";
@@ -113,13 +114,16 @@ async function startMember() {
     threshold: 1,
     members: [{ identity: ensureIdentity(folder), url: `http://127.0.0.1:${port}` }],
   };
-  const watched = networks().map(({ chainId, rpcUrl, contracts: { router, randomnessSender } }) => ({
-    chainId,
-    rpcUrl,
-    confirmations: 1,
-    router,
-    randomnessSender,
-  }));
+  const watched = networks().map(
+    ({ chainId, rpcUrl, contracts: { router, randomnessSender, messageProxy } }) => ({
+      chainId,
+      rpcUrl,
+      confirmations: 1,
+      router,
+      randomnessSender,
+      messageProxy,
+    }),
+  );
   writeFileSync(join(folder, "roster.json"), JSON.stringify(roster));
   writeFileSync(join(folder, "member.json"), JSON.stringify({ port, networks: watched }));
   member = start(["committee", folder]);
@@ -365,12 +369,17 @@ test("both confidential tokens are deployed when asked for, once, under one Acce
 
 describe("production mode on the result", () => {
   const solver = privateKeyToAddress(solverKey);
-  let url, contracts, wallet, instance, roles;
+  let url, contracts, wallet, instance, roles, connections;
 
   beforeAll(async () => {
     // These do nothing after the tests above, and let this part run alone.
     for (const chain of [base, fuji]) await giveGas(chain, deployer.address);
     await deploy([...NAMES, "--owner", owner.address, "--write"]);
+    const messages = [...NAMES, "--only", "messages", "--write"];
+    const { ownerCalls } = await deploy(messages);
+    for (const { network, to, data } of ownerCalls)
+      await [base, fuji][NAMES.indexOf(network)].transact(to, data, owner);
+    connections = [ownerCalls, (await deploy(messages)).ownerCalls];
 
     const entry = /"confidentialToken": (\{.*\})/.exec((await deploy([...TOKENS, "--write"])).output)[1];
     const file = readJson(env.METERLOCK_CONFIG);
@@ -447,6 +456,27 @@ describe("production mode on the result", () => {
     const { requestId } = await requestBlocklock(wallet, { sender, lock, message });
     await base.rpc("anvil_mine", toHex(1000), "0x0");
     expect(await eventually(() => decryptWithId(wallet, sender, requestId))).toEqual(message);
+  });
+
+  test("a message arrives once the owner has connected the proxies and registered its sender", async () => {
+    expect(connections.map((calls) => calls.map(({ network }) => network))).toEqual([NAMES, []]);
+    const [sender, receiver] = await Promise.all(
+      [base, fuji].map(async (chain, i) =>
+        (await User.create(chain.client)).deploy(
+          readArtifact("ScriptedPeer"),
+          networks()[i].contracts.messageProxy,
+        ),
+      ),
+    );
+    const proxy = new Contract(contracts.messageProxy, readArtifact("MessageProxy").abi, sender.user);
+    await base.transact(
+      proxy.address,
+      proxy.encode("registerExtraContract", NAMES[1], sender.address),
+      owner,
+    );
+    await proxy.send("deposit", [sender.address], { value: parseEther("1") });
+    await sender.send("sendNumbers", [43113n, keccak256(toHex(NAMES[1])), receiver.address, 0n, 2n]);
+    await eventually(async () => expect(await receiver.read("count")).toBe(2n));
   });
 
   test.each(["doctor", "audit"])("%s passes", async (name) => {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { buildContracts } from "@/lib/cli/bootstrap/build.mjs";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
+import { messageProxyAbi, noteBoardAbi } from "@/lib/protocol/messages/abi";
 import { bridgeAbi, governanceAbi, routerAbi } from "@/lib/protocol/swaps/abi";
 import { root } from "../harness/build";
 
@@ -110,4 +111,8 @@ test("the router has every event that onlyswaps-js knows", () => {
 test.each(["function", "event", "error"])("each %s in our own ABIs is in the compiled contracts", (kind) => {
   expect(entriesOf(ours, kind)).toMatchObject(entriesOf([...routerAbi, ...governanceAbi], kind));
   expect(entriesOf(readArtifact("Bridge").abi, kind)).toMatchObject(entriesOf(bridgeAbi, kind));
+  const [proxy, board] = ["MessageProxy", "NoteBoard"].map((name) => readArtifact(name).abi);
+  expect(entriesOf(proxy, kind)).toMatchObject(entriesOf(messageProxyAbi, kind));
+  // The board passes the proxy's errors on.
+  expect(entriesOf([...proxy, ...board], kind)).toMatchObject(entriesOf(noteBoardAbi, kind));
 });

@@ -13,6 +13,7 @@ import { facilitator } from "@/lib/features/facilitator";
 import { freeTier } from "@/lib/features/free-tier";
 import { governance } from "@/lib/features/governance";
 import { instance } from "@/lib/features/instance";
+import { messages } from "@/lib/features/messages";
 import { metered } from "@/lib/features/metered";
 
 import { passes } from "@/lib/features/passes";
@@ -37,6 +38,7 @@ export function featuresFor({ local }: Config): Feature[] {
     swaps,
     bridge(findHostedGoods),
     governance,
+    messages,
     activity,
     webhooks,
     confidential,

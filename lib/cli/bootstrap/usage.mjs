@@ -48,8 +48,8 @@ Puts the contracts on networks of METERLOCK_CONFIG, paid by METERLOCK_DEPLOYER_K
 addresses. Run it again to go on after any failure: nothing is deployed twice.
 
   --owner  The wallet that will administer the router and may upgrade the senders
-  --only   Any of permits,swaps,timelock,randomness,agents. By default the first, and with a
-           committee the next three.
+  --only   Any of permits,swaps,timelock,randomness,agents,messages. By default the first, and
+           with a committee the next three.
   --write  Add the addresses to the file
 
 --only also takes confidential, a confidential wrapper of the first token, and mintable, a confidential

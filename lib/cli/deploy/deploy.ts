@@ -9,6 +9,7 @@ import { LASTING_PURPOSES, readRoster } from "@/lib/core/committee/roster";
 import { ConfigError } from "@/lib/core/config/config-error";
 import type { Variables } from "@/lib/core/config/environment";
 import { createLog } from "@/lib/core/log";
+import { listConnections } from "./connect-proxies";
 import { type Journal, openJournal } from "./journal";
 import { COMMITTEE_PARTS, type Governance, PLAIN_PARTS, ROUTER_STEP } from "./parts";
 import { type DeployFlags, type Order, readOrder } from "./read-order";
@@ -90,6 +91,10 @@ async function build(order: Order, sites: Site[], journal: Journal): Promise<Own
     if (left.length > 0)
       report(site, `the router's admin has ${left.length} calls to send, listed in ownerCalls`);
     ownerCalls.push(...left);
+  }
+  for (const site of sites) {
+    if (order.partsOf(site.network).includes("messages"))
+      ownerCalls.push(...(await listConnections(site, sites, order.networks)));
   }
   return ownerCalls;
 }

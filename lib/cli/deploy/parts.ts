@@ -68,10 +68,30 @@ export const COMMITTEE_PARTS = {
     const router = (contracts.router ??= await createRouter(site, governance.keys));
     contracts.bridge ??= await create(site, `Bridge for ${router} and ${relayer}`, "Bridge", router, relayer);
   },
+  async messages(site: Site, governance: Governance): Promise<void> {
+    site.contracts.messageProxy ??= await createMessageProxy(site, governance);
+  },
 };
 
 /** The committee's parts that are deployed without being asked for. */
 export const USUAL_COMMITTEE_PARTS = ["timelock", "randomness", "swaps"];
+
+async function createMessageProxy(site: Site, { owner, keys }: Governance): Promise<Address> {
+  const { x, y } = g2ToStruct(g2FromHex(keys.message));
+  const key = shortKey(keys.message);
+  const step = `MessageProxy for ${site.relayer}, ${owner} and ${key}`;
+  if (entriesOf(site).some((entry) => entry.step.startsWith("MessageProxy for ") && entry.outcome === "done"))
+    requireMadeWith(site, "MessageProxy", "MessageProxy for ", step);
+  const validator = await create(
+    site,
+    `message validator for ${key}`,
+    "BLSBN254SignatureScheme",
+    x,
+    y,
+    "message-v1",
+  );
+  return create(site, step, "MessageProxy", validator, owner, site.relayer);
+}
 
 async function createSender(
   site: Site,

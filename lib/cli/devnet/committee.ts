@@ -41,6 +41,7 @@ export async function runCommittee(
     confirmations: CONFIRMATIONS,
     randomnessSender: contracts.randomnessSender,
     router: contracts.router,
+    messageProxy: contracts.messageProxy,
     bite,
   }));
   const members = localPorts(config.port).committee.map((port, i) => {

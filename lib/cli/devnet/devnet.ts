@@ -19,18 +19,19 @@ export function runChains(
   committeeKeys?: ChainOptions["committeeKeys"],
 ): Promise<Stoppable> {
   const relayer = privateKeyToAddress(config.relayerKey);
+  const { networks } = config;
   const swaps = config.local
     ? {
         admin: privateKeyToAddress(config.local.demoKey),
         solver: privateKeyToAddress(config.local.solverKey),
-        networks: config.networks.filter(({ contracts }) => contracts.router),
+        networks: networks.filter(({ contracts }) => contracts.router),
       }
     : undefined;
   return startTogether([
     ...runSolana(dataDir, config),
     ...runStellarSimulator(dataDir, config),
-    ...config.networks.map((network) => {
-      const options = { dataDir, network, relayer, storedTransactions, committeeKeys, swaps };
+    ...networks.map((network) => {
+      const options = { dataDir, network, relayer, storedTransactions, committeeKeys, swaps, networks };
       return network.bite
         ? runBiteChain(options, config)
         : keepRunning(network.label, () => startChain(options));

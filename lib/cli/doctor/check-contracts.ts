@@ -9,6 +9,7 @@ const OPERATOR_GETTERS: Record<string, string> = {
   bridge: "OPERATOR()",
   blocklockSender: "operator()",
   randomnessSender: "operator()",
+  messageProxy: "operator()",
 };
 
 /** Whether each contract and token is on the chain as configured, and ours obey this relayer. */

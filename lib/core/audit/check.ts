@@ -3,7 +3,7 @@ import type { Db } from "../db/connect";
 import type { Rail, Use } from "../rails/rail";
 
 export type Invariant =
-  "transfers" | "limits" | "responses" | "holds" | "relayer" | "escrow" | "swaps" | "secrets";
+  "transfers" | "limits" | "responses" | "holds" | "relayer" | "escrow" | "swaps" | "messages" | "secrets";
 
 export const INVARIANTS: Record<Invariant, string> = {
   transfers: "Each captured payment matches one transfer on chain, and each transfer we sent has one record",
@@ -13,6 +13,7 @@ export const INVARIANTS: Record<Invariant, string> = {
   relayer: "The relayer has no nonce gap and no transaction it does not know of",
   escrow: "Each contract holds what it owes in requests, subscriptions, swaps and fees",
   swaps: "No swap is both filled and refunded",
+  messages: "Each message that arrived was sent, and arrived once and in order",
   secrets: "No key is in the clear in the database or the logs",
 };
 

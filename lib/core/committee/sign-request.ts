@@ -1,6 +1,7 @@
 import { type Hex, keccak256, zeroAddress } from "viem";
 import { z } from "zod";
 import type { G1 } from "@/lib/protocol/bls/points";
+import { batchMessage, MAX_BATCH_MESSAGES } from "@/lib/protocol/messages/batch";
 import { randomnessPoint } from "@/lib/protocol/randomness";
 import { SWAP_ACTIONS, schemePoint, swapMessage } from "@/lib/protocol/swaps/messages";
 import { conditionPoint, decodeCondition } from "@/lib/protocol/timelock/condition";
@@ -34,6 +35,18 @@ const swapRequest = z
       action === "repay" || (solver === zeroAddress && requestIds.length === 1),
   );
 
+/** `chainId` is the destination's. */
+const batchRequest = z.object({
+  purpose: z.literal("message"),
+  chainId,
+  dstProxy: address,
+  srcChainId: chainId,
+  srcProxy: address,
+  firstCounter: z.int().min(0),
+  count: z.int().min(1).max(MAX_BATCH_MESSAGES),
+  idsHash: hex(/^0x[0-9a-fA-F]{64}$/),
+});
+
 /**
  * A member is told what has supposedly happened, checks that, and derives the message. The one message that it is
  * handed is a governance action, which it signs only if its own operator has approved those very bytes.
@@ -46,10 +59,12 @@ export const signRequestSchema = z.discriminatedUnion("purpose", [
   }),
   z.object({ purpose: z.literal("randomness"), chainId, requestId: z.string().regex(/^[1-9]\d{0,18}$/) }),
   swapRequest,
+  batchRequest,
   z.object({ purpose: z.literal("upgrade"), chainId, message: hex(/^0x([0-9a-fA-F]{64})+$/) }),
 ]);
 
 export type SignRequest = z.output<typeof signRequestSchema>;
+export type BatchSignRequest = z.output<typeof batchRequest>;
 export type SwapSignRequest = z.output<typeof swapRequest>;
 
 export function messageOf(request: SignRequest): G1 {
@@ -60,9 +75,15 @@ export function messageOf(request: SignRequest): G1 {
       return randomnessPoint(request.chainId, BigInt(request.requestId));
     case "swap":
       return schemePoint("swap-v1", request.chainId, swapMessage(request));
+    case "message":
+      return schemePoint("message-v1", request.chainId, bytesOfBatch(request));
     case "upgrade":
       return schemePoint("upgrade-v1", request.chainId, request.message);
   }
+}
+
+function bytesOfBatch(request: BatchSignRequest): Hex {
+  return batchMessage({ ...request, dstChainId: request.chainId }, request.firstCounter, request.idsHash);
 }
 
 /** Names the request, the same for everyone. */
@@ -73,6 +94,7 @@ export function requestKey(request: SignRequest): string {
 function subjectOf(request: SignRequest): string {
   if (request.purpose === "blocklock") return request.condition;
   if (request.purpose === "randomness") return request.requestId;
+  if (request.purpose === "message") return keccak256(bytesOfBatch(request));
   return keccak256(request.purpose === "swap" ? swapMessage(request) : request.message);
 }
 

@@ -64,6 +64,12 @@ export const COMMITTEE_CONTRACTS = {
   hookExecutor: "0x0402000000000000000000000000000000000007",
 } as const;
 
+/** The proxy stands where SKALE's IMA has its own. */
+export const MESSAGE_CONTRACTS = {
+  messageProxy: "0xd2AAa00100000000000000000000000000000000",
+  noteBoard: "0x0402000000000000000000000000000000000031",
+} as const;
+
 export const PERMIT_COLLECTOR = "0x0402000000000000000000000000000000000008";
 
 const RUSD: TokenConfig = {
@@ -150,6 +156,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
         permitCollector: PERMIT_COLLECTOR,
         ...REGISTRIES,
         ...(env.committee && { confidentialToken: LOCAL_CONFIDENTIAL_TOKEN.address }),
+        ...(env.committee && MESSAGE_CONTRACTS),
         ...(env.committee && !bite && COMMITTEE_CONTRACTS),
       },
     };

@@ -9,6 +9,8 @@ export type Lane = { srcChainId: number; srcProxy: Address; dstChainId: number; 
 export type Envelope = { sender: Address; receiver: Address; ima: boolean; data: Hex };
 
 const LANE = "uint64, address, uint64, address";
+const ID_FIELDS = parseAbiParameters(`${LANE}, uint256, address, address, bool, bytes32`);
+const BATCH_FIELDS = parseAbiParameters(`${LANE}, uint256, bytes32`);
 
 function fieldsOf(lane: Lane): [bigint, Address, bigint, Address] {
   return [BigInt(lane.srcChainId), lane.srcProxy, BigInt(lane.dstChainId), lane.dstProxy];
@@ -16,7 +18,7 @@ function fieldsOf(lane: Lane): [bigint, Address, bigint, Address] {
 
 export function messageId(lane: Lane, counter: number, { sender, receiver, ima, data }: Envelope): Hex {
   return keccak256(
-    encodeAbiParameters(parseAbiParameters(`${LANE}, uint256, address, address, bool, bytes32`), [
+    encodeAbiParameters(ID_FIELDS, [
       ...fieldsOf(lane),
       BigInt(counter),
       sender,
@@ -33,9 +35,5 @@ export function hashIds(ids: readonly Hex[]): Hex {
 
 /** What the committee signs, under the destination's `message-v1` tag. */
 export function batchMessage(lane: Lane, firstCounter: number, idsHash: Hex): Hex {
-  return encodeAbiParameters(parseAbiParameters(`${LANE}, uint256, bytes32`), [
-    ...fieldsOf(lane),
-    BigInt(firstCounter),
-    idsHash,
-  ]);
+  return encodeAbiParameters(BATCH_FIELDS, [...fieldsOf(lane), BigInt(firstCounter), idsHash]);
 }

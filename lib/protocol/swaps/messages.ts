@@ -24,7 +24,7 @@ export function swapMessage({ action, chainId, router, solver, requestIds }: Swa
   ]);
 }
 
-type Application = "swap-v1" | "upgrade-v1";
+type Application = "swap-v1" | "upgrade-v1" | "message-v1";
 
 /** What `BLSBN254SignatureScheme` answers to `DST()`. */
 export function schemeTag(application: Application, chainId: number): string {

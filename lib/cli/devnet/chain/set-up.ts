@@ -12,6 +12,7 @@ import type { CommitteeKeys } from "../committee";
 import type { Rpc } from "./anvil";
 import { placeConfidential } from "./place-confidential";
 import { placeContract } from "./place-contract";
+import { placeMessages } from "./place-messages";
 import { placeRouter, type SwapSetUp } from "./place-router";
 import { placeSenders } from "./place-senders";
 
@@ -24,6 +25,8 @@ export type SetUpContext = {
   relayer: Address;
   committeeKeys?: CommitteeKeys;
   swaps?: SwapSetUp;
+  /** Every local EVM chain, this one included. */
+  networks?: NetworkConfig[];
 };
 
 /** Each step runs at every start, on new and old chains alike, so it must be safe to repeat. */
@@ -36,6 +39,7 @@ const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
   placeRegistries,
   placeSenders,
   placeConfidential,
+  placeMessages,
   placeRouter,
   placeBiteRevert,
   giveGas,

@@ -23,6 +23,7 @@ export type Witness = {
   router: Address | undefined;
   /** What the router said of these swaps at confirmation depth. */
   standings: (requestIds: Hex[]) => Promise<readonly Standing[]>;
+  messageProxy: Address | undefined;
   /** What a contract answered at confirmation depth. */
   callConfirmed: (to: Address, data: Hex) => Promise<Hex | undefined>;
   close: () => Promise<void>;
@@ -34,6 +35,7 @@ export function createWitness({
   confirmations,
   randomnessSender,
   router,
+  messageProxy,
 }: Settings["networks"][number]): Witness {
   const network = `eip155:${chainId}`;
   const { rpc, close } = createRpc(network, rpcUrl);
@@ -93,5 +95,5 @@ export function createWitness({
     return confirmed < 0 ? undefined : rpc({ method: "eth_call", params: [{ to, data }, toHex(confirmed)] });
   };
 
-  return { chainId, height, confirms, router, standings, callConfirmed, close };
+  return { chainId, height, confirms, router, standings, messageProxy, callConfirmed, close };
 }

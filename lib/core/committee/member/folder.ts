@@ -24,6 +24,7 @@ const settingsSchema = z.strictObject({
       confirmations: z.int().min(0),
       randomnessSender: contract,
       router: contract,
+      messageProxy: contract,
       /** Whether it gives decryption shares for the orders that this chain fixes. */
       bite: z.boolean().optional(),
     }),

@@ -10,6 +10,7 @@ import {
   signRequestSchema,
 } from "../sign-request";
 import { isApproved, listApprovals } from "./approvals";
+import { confirmsBatch } from "./check-batch";
 import type { Witness } from "./check-request";
 import { confirmsSwapAction } from "./check-swap";
 import { decryptShare } from "./decrypt-share";
@@ -69,6 +70,7 @@ function confirms(
   request: SignRequest,
 ): Promise<boolean> | boolean {
   if (request.purpose === "upgrade") return isApproved(folder, request.message);
+  if (request.purpose === "message") return confirmsBatch(witnesses, request);
   return request.purpose === "swap" ? confirmsSwapAction(witnesses, request) : witness.confirms(request);
 }
 

@@ -33,6 +33,7 @@ const SYSTEM_CONTRACTS = [
   "bridge",
   "hookExecutor",
   "confidentialToken",
+  "messageProxy",
 ];
 
 /** The x402 `exact` scheme over EIP-3009, EIP-2612 or Permit2, and `upto` over Permit2. */

@@ -1,0 +1,106 @@
+import { and, eq, gt } from "drizzle-orm";
+import { type Address, getAbiItem, parseEventLogs, type RpcLog, toEventSelector } from "viem";
+import { readContracts } from "@/lib/core/chain/read-contracts";
+import { newId } from "@/lib/core/db/columns";
+import type { Db } from "@/lib/core/db/connect";
+import { lock, transact } from "@/lib/core/db/transact";
+import { readCursor } from "@/lib/core/watcher/blocks";
+import { type LogFilter, readLogs } from "@/lib/core/watcher/read-logs";
+import { messageProxyAbi as abi } from "@/lib/protocol/messages/abi";
+import { laneKey, type ProxyNetwork, type ServedLane } from "./lanes";
+import { messageArrivals, messages } from "./tables";
+
+const EVENTS = ["MessageQueued", "MessageDelivered", "MessageFailed"] as const;
+const TOPICS = EVENTS.map((name) => toEventSelector(getAbiItem({ abi, name })));
+const ROWS_PER_INSERT = 1000;
+
+const filterOf = (proxy: Address): LogFilter => ({ address: [proxy], topics: [TOPICS] });
+
+/** Raised when a lane has a new message, or has moved on. */
+export function laneSignal(key: string): string {
+  return `messages ${key}`;
+}
+
+export function followMessages(here: ProxyNetwork): void {
+  const network = here.chain.network.id;
+  here.watcher.subscribe({
+    logs: { filter: filterOf(here.proxy), apply: (tx, logs) => record(tx, here, logs) },
+    rewind: async (tx, block) => {
+      for (const table of [messages, messageArrivals])
+        await tx.delete(table).where(and(eq(table.network, network), gt(table.block, block)));
+    },
+  });
+}
+
+/**
+ * Reads the block that begins with this message, if the watcher has passed it. It does pass messages that were sent
+ * before the gateway knew of their proxy, and those would hold up their lane for good.
+ */
+export async function readMissed({ source, dstChainId }: ServedLane, counter: number): Promise<void> {
+  const { chain, proxy } = source;
+  const args = [BigInt(dstChainId), BigInt(counter)] as const;
+  await transact(chain.db, async (tx) => {
+    await lock(tx, `watcher ${chain.network.id}`);
+    const [opened] = await readContracts(chain, [
+      { address: proxy, abi, functionName: "getBlockOpenedBy", args },
+    ]);
+    const [block, cursor] = [Number(opened), await readCursor(tx, chain.network.id)];
+    if (block > 0 && cursor && block <= cursor.number)
+      await record(tx, source, await readLogs(chain, filterOf(proxy), block, block));
+  });
+}
+
+async function record(tx: Db, { chain, proxy }: ProxyNetwork, logs: RpcLog[]): Promise<void> {
+  const { id: network, chainId } = chain.network;
+  const sent: (typeof messages.$inferInsert)[] = [];
+  const arrived: (typeof messageArrivals.$inferInsert)[] = [];
+  for (const log of parseEventLogs({ abi, logs, eventName: [...EVENTS] })) {
+    const common = {
+      messageId: log.args.id,
+      network,
+      counter: Number(log.args.counter),
+      block: Number(log.blockNumber),
+      transaction: log.transactionHash,
+    };
+    if (log.eventName === "MessageQueued") {
+      const { dstChainId, dstProxy, envelope, fee } = log.args;
+      const lane = laneKey({
+        srcChainId: chainId,
+        srcProxy: proxy,
+        dstChainId: Number(dstChainId),
+        dstProxy,
+      });
+      sent.push({
+        ...common,
+        ...envelope,
+        id: newId("message"),
+        toNetwork: `eip155:${dstChainId}`,
+        lane,
+        fee,
+      });
+    } else {
+      const { srcChainId, srcProxy } = log.args;
+      arrived.push({
+        ...common,
+        lane: laneKey({ srcChainId: Number(srcChainId), srcProxy, dstChainId: chainId, dstProxy: proxy }),
+        logIndex: Number(log.logIndex),
+        ...(log.eventName === "MessageFailed"
+          ? { kind: "failed", reason: log.args.reason }
+          : { kind: "delivered" }),
+      });
+    }
+  }
+
+  for (let i = 0; i < sent.length; i += ROWS_PER_INSERT)
+    await tx
+      .insert(messages)
+      .values(sent.slice(i, i + ROWS_PER_INSERT))
+      .onConflictDoNothing();
+  for (let i = 0; i < arrived.length; i += ROWS_PER_INSERT)
+    await tx
+      .insert(messageArrivals)
+      .values(arrived.slice(i, i + ROWS_PER_INSERT))
+      .onConflictDoNothing();
+  for (const key of new Set([...sent, ...arrived].map(({ lane }) => lane)))
+    chain.signals.raise(laneSignal(key), tx);
+}
