@@ -22,7 +22,7 @@ import { protect } from "@/lib/sdk/server";
 import { placesHolding, watchForLeaks } from "../harness/leak-search";
 import { askOffer } from "../harness/bridge";
 import { apiFields } from "../harness/listing";
-import { GOODS } from "../harness/origin";
+import { GOODS, startOrigin } from "../harness/origin";
 import { decodeHeader, newAddress, newWallet, nowSeconds, RESOURCE, signPayment } from "../harness/payer";
 import { send, succeeded } from "../harness/send";
 import { newSmartWallet } from "../harness/smart-wallet";
@@ -73,6 +73,17 @@ const codeOf = (promise) =>
     () => "no error",
     ({ code, message }) => code ?? message,
   );
+
+function middlewareOptions(payTo, amount) {
+  const { id, confidentialToken } = stack.base.network;
+  return {
+    payTo,
+    price: formatUnits(amount, 6),
+    network: id,
+    token: { address: token, decimals: 6, ...confidentialToken.domain },
+    facilitator: { url: stack.facilitator.url, serviceKey: stack.serviceKey },
+  };
+}
 
 function authorizedData({ authorization: a, signature }) {
   const args = [a.from, a.to, BigInt(a.value), 0n, BigInt(a.validBefore), a.nonce, signature];
@@ -350,25 +361,40 @@ describe("x402", () => {
   });
 
   test("the SDK's middleware does not run its handler for an overdraft", async () => {
-    const { id, confidentialToken } = stack.base.network;
     const [payTo, handler] = [newAddress(), vi.fn(() => new Response(GOODS))];
-    const options = {
-      payTo,
-      network: id,
-      token: { address: token, decimals: 6, ...confidentialToken.domain },
-      facilitator: { url: stack.facilitator.url, serviceKey: stack.serviceKey },
-    };
     const pay = async (amount) => {
       const { headers } = await signPayment(alice.account, termsOf(payTo, amount));
-      return (
-        await protect(
-          { ...options, price: formatUnits(amount, 6) },
-          handler,
-        )(new Request(RESOURCE, { headers }))
-      ).status;
+      return (await protect(middlewareOptions(payTo, amount), handler)(new Request(RESOURCE, { headers })))
+        .status;
     };
     expect(await Promise.all([pay(1000n * CENT), pay(CENT)])).toEqual([402, 200]);
     expect(handler).toHaveBeenCalledTimes(1);
+  });
+
+  test("the SDK's middleware gives a receipt when its handler fails after the payment", async () => {
+    const payTo = newAddress();
+    const route = protect(middlewareOptions(payTo, CENT), () => new Response("broken", { status: 500 }));
+    const { headers } = await signPayment(alice.account, termsOf(payTo));
+    const answer = await route(new Request(RESOURCE, { headers }));
+    expect(answer.status).toBe(500);
+    expect(decodeHeader(answer.headers.get("payment-response")).success).toBe(true);
+  });
+
+  test("the SDK's middleware learns from the chain how the callback of a lost settlement ended", async () => {
+    const forgetful = await startOrigin(async (response, { method, url, body }) => {
+      const json = method === "POST" ? JSON.parse(body.toString()) : undefined;
+      const answer = await send(stack.facilitator.url + url, { json, headers: stack.sellerHeaders });
+      if (url === "/settle") response.destroy();
+      else response.writeHead(answer.status, { "content-type": "application/json" }).end(answer.text);
+    });
+    const pay = async (amount) => {
+      const payTo = newAddress();
+      const lost = { facilitator: forgetful.url, rpcUrl: stack.base.network.rpcUrl, onError: () => {} };
+      const route = protect({ ...middlewareOptions(payTo, amount), ...lost }, () => new Response(GOODS));
+      const { headers } = await signPayment(alice.account, termsOf(payTo, amount));
+      return (await route(new Request(RESOURCE, { headers }))).status;
+    };
+    expect(await Promise.all([pay(1000n * CENT), pay(CENT)])).toEqual([402, 200]);
   });
 
   test("the relayer advances the callback fee only where the payer has no deposit, out of half the seller's gas budget", async () => {

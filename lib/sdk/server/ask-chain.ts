@@ -1,4 +1,6 @@
-import { type Address, createPublicClient, erc20Abi, http, isAddressEqual, parseEventLogs } from "viem";
+import { type Address, createPublicClient, http, isAddressEqual, parseEventLogs } from "viem";
+import { confidentialAbi } from "@/lib/protocol/confidential/abi";
+import { outcomeOf } from "@/lib/protocol/confidential/requests";
 import { eip3009Abi } from "@/lib/protocol/eip3009";
 import type { Order } from "./read-order";
 
@@ -22,12 +24,11 @@ export async function askChain({ terms, transfer }: Order): Promise<string | und
   });
   if (!used) return head.timestamp >= transfer.validBefore ? "never" : undefined;
 
-  const search = {
-    ...token,
-    args: { authorizer: payer, nonce: transfer.nonce },
+  const blocks = {
     fromBlock: head.number > SEARCHED_BLOCKS ? head.number - SEARCHED_BLOCKS + 1n : 0n,
     toBlock: head.number,
   };
+  const search = { ...token, ...blocks, args: { authorizer: payer, nonce: transfer.nonce } };
   const [use] = await client.getContractEvents({ ...search, eventName: "AuthorizationUsed" });
   if (!use) {
     const cancelled = await client.getContractEvents({ ...search, eventName: "AuthorizationCanceled" });
@@ -35,10 +36,22 @@ export async function askChain({ terms, transfer }: Order): Promise<string | und
   }
   // A payer can sign two transfers with one nonce, so the transfer that follows the use must be this one.
   const { logs } = await client.getTransactionReceipt({ hash: use.transactionHash });
-  const moved = parseEventLogs({ abi: erc20Abi, eventName: "Transfer", logs }).find(
+  const next = parseEventLogs({ abi: confidentialAbi, eventName: ["Transfer", "RequestQueued"], logs }).find(
     (log) => log.logIndex > use.logIndex && isAddressEqual(log.address, token.address),
   );
-  if (!moved) return undefined;
-  const { from, to, value } = moved.args;
-  return from === payer && to === terms.payTo && value >= terms.amount ? use.transactionHash : "never";
+  if (!next) return undefined;
+  const { from, to, value } = next.args;
+  if (from !== payer || to !== terms.payTo || value < terms.amount) return "never";
+  if (next.eventName === "Transfer") return use.transactionHash;
+
+  // A confidential token has only queued it, and a callback ends it.
+  const [end] = await client.getContractEvents({
+    ...blocks,
+    address: token.address,
+    abi: confidentialAbi,
+    eventName: "RequestEnded",
+    args: { id: next.args.id },
+    strict: true,
+  });
+  return end && (outcomeOf(end.args.outcome) === "done" ? end.transactionHash : "never");
 }

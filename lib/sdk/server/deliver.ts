@@ -54,7 +54,8 @@ export async function serveThenCharge(
 
 /** For `settle: "before"`, and for a payment presented again, which gets the answer that was held for it if there is one. */
 export async function chargeThenServe(sale: Sale, settlement: Settlement): Promise<Answer> {
-  const { route, exchange, order } = sale;
+  const { exchange, order } = sale;
+  const route = settlement.fundsChecked ? sale.route : { ...sale.route, settleFirst: true };
   await charge(sale, settlement);
   if (exchange.signal.aborted) throw settlementPending();
   const held = memory.answers.get(order.key);

@@ -81,7 +81,7 @@ async function settleOnce(terms: Terms, order: Order, amount: bigint): Promise<R
   let settlement = findOpen(order);
   memory.busy.add(order.key);
   try {
-    settlement ??= new Settlement(order, (await verifyOrder(terms, order)).facilitators, amount);
+    settlement ??= new Settlement(order, await verifyOrder(terms, order), amount);
     const receipt = await settlement.settle();
     memory.spent.set(order.key, true);
     memory.owed.delete(order.key);

@@ -66,14 +66,14 @@ export async function sell(visit: Visit): Promise<Answer> {
         "This authorization has already been used. Sign a new one.",
       );
 
-    const { facilitators, fundsChecked } = await verifyOrder(route, order);
+    const verified = await verifyOrder(route, order);
     await subscriber?.takeTurn(order);
     await subscriber?.finishEarlier(order);
     const uncharged = await presented.serveUncharged(order.payer);
     if (uncharged) return uncharged;
     subscriber?.startBuying(order);
-    const settlementFor = (amount: bigint): Settlement => new Settlement(order, facilitators, amount);
-    return await (route.settleFirst || !fundsChecked
+    const settlementFor = (amount: bigint): Settlement => new Settlement(order, verified, amount);
+    return await (route.settleFirst || !verified.fundsChecked
       ? chargeThenServe(sale, settlementFor(route.amount))
       : serveThenCharge(sale, settlementFor));
   } finally {

@@ -6,7 +6,11 @@ const DUPLICATE = { success: false, errorReason: "duplicate_settlement" };
 
 const order = { terms: { scheme: "exact", amount: 1n, report: () => {} }, request: () => ({}) };
 const newSettlement = () =>
-  new Settlement(order as never, [new Facilitator({ url: "http://localhost" })], 1n);
+  new Settlement(
+    order as never,
+    { facilitators: [new Facilitator({ url: "http://localhost" })], fundsChecked: true },
+    1n,
+  );
 
 /** A stand-in for a facilitator whose first answer is lost. `answer` is told whether a request repeats that one's key. */
 function loseFirstAnswer(answer) {

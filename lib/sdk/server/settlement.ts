@@ -5,7 +5,7 @@ import { settlementPending, unavailable, withoutRpcUrl } from "./errors";
 import type { Facilitator } from "./facilitator";
 import type { Order } from "./read-order";
 import type { Terms } from "./terms";
-import { NOT_SERVED_HERE, toError } from "./verify-order";
+import { NOT_SERVED_HERE, toError, type VerifiedOrder } from "./verify-order";
 
 /**
  * The settling of one payment, over as many tries as it takes. The chain honours an authorization once, so asking a
@@ -13,6 +13,8 @@ import { NOT_SERVED_HERE, toError } from "./verify-order";
  */
 export class Settlement {
   readonly order: Order;
+  /** If not, only settling shows that the payer can pay, so it comes before the handler. */
+  readonly fundsChecked: boolean;
   readonly #terms: Terms;
   readonly #facilitators: Facilitator[];
   readonly #amount: bigint;
@@ -25,8 +27,9 @@ export class Settlement {
   #receipt?: Receipt;
 
   /** Only `upto` can be settled for a `charge` of its own. */
-  constructor(order: Order, facilitators: Facilitator[], charge: bigint) {
+  constructor(order: Order, { facilitators, fundsChecked }: VerifiedOrder, charge: bigint) {
     this.order = order;
+    this.fundsChecked = fundsChecked;
     this.#terms = order.terms;
     this.#facilitators = facilitators;
     this.#amount = order.terms.scheme === "upto" ? charge : order.terms.amount;
