@@ -19,6 +19,10 @@ contract ReceiversTest is MessageFixture {
         _failThenRetry(ScriptedPeer.Manner.BurnGas, "");
     }
 
+    function testAHugeRevertIsCutShort() public {
+        _failThenRetry(ScriptedPeer.Manner.HugeRevert, new bytes(256));
+    }
+
     function testAMissingContractCanBeDeployedLater() public {
         Envelope memory sent =
             _failBeforeAGoodOne(STRANGER, abi.encodePacked(MessageRoutes.NotAContract.selector));
