@@ -8,6 +8,7 @@ import pg from "pg";
 import { encodeFunctionData, erc20Abi, parseEther } from "viem";
 import { expect, onTestFinished, test } from "vitest";
 import { chainFiles } from "@/lib/cli/devnet/chain/chain";
+import { MORE_PURPOSES, readRoster } from "@/lib/core/committee/roster";
 import { routerAbi } from "@/lib/protocol/swaps/abi";
 import { mintToken } from "../harness/agent";
 import { buildProduct, root } from "../harness/build";
@@ -190,20 +191,28 @@ test("data from before agents and figures opens whole, with its past counted onc
 /** Permit2, and every address of our own but the four contracts of timelock and randomness with their code. */
 const CAME_WITH_SWAPS = /^0x000000000022d473|^0x04020+(0[5-8]|1[12]|10[5-8])$/i;
 
+/** The confidential token and the message proxy, each with what serves it. */
+const CAME_LATER = /^0xd2aaa001|^0x04020+(20|31|12[01]|131)$/i;
+
 function removeSwaps({ dataDir, config }) {
   for (const n of [1, 2, 3, 4, 5])
-    for (const purpose of ["swap", "upgrade"]) rmSync(join(dataDir, `committee/member-${n}/${purpose}.json`));
+    for (const purpose of ["swap", "upgrade", ...MORE_PURPOSES])
+      rmSync(join(dataDir, `committee/member-${n}/${purpose}.json`));
+  const { epoch, threshold, members } = readRoster(config.rosterFile);
+  writeFileSync(config.rosterFile, JSON.stringify({ epoch, threshold, members }));
   for (const { chainId } of config.networks) {
     const file = chainFiles(dataDir, chainId).checkpoint;
     const state = JSON.parse(readFileSync(file, "utf8"));
-    const added = Object.keys(state.accounts).filter((address) => CAME_WITH_SWAPS.test(address));
-    expect(added).toHaveLength(11);
+    const added = Object.keys(state.accounts).filter(
+      (address) => CAME_WITH_SWAPS.test(address) || CAME_LATER.test(address),
+    );
+    expect(added).toHaveLength(17);
     for (const address of added) delete state.accounts[address];
     writeFileSync(file, JSON.stringify(state));
   }
 }
 
-test("a data folder from before swaps keeps its keys and money, and gains tokens, routers and a solver", async () => {
+test("a data folder from before swaps keeps its keys and money, and gains tokens, routers, a solver and a BITE chain", async () => {
   await buildProduct({ pages: false });
   const sandbox = await createSandbox({ METERLOCK_COMMITTEE: "on" });
   onTestFinished(sandbox.remove);
@@ -222,7 +231,13 @@ test("a data folder from before swaps keeps its keys and money, and gains tokens
   const [wallet, oldKey] = [await base.newPayer("3"), await timelockKey()];
   await old.signal("SIGTERM");
   removeSwaps(sandbox);
-  await start({});
+  await start({ METERLOCK_BITE: "on" });
+
+  const evm = (await call("/v1/networks")).networks.filter(({ id }) => id.startsWith("eip155:"));
+  expect(evm.map(({ bite }) => Boolean(bite))).toEqual([false, false, true]);
+  const { messageProxy, confidentialToken } = base.network.contracts;
+  for (const address of [messageProxy, confidentialToken])
+    expect(await base.client.getCode({ address })).toBeDefined();
 
   expect([await base.balanceOf(wallet.address), await timelockKey()]).toEqual([3_000_000n, oldKey]);
   await call("/v1/faucet", { network: base.network.id, address: wallet.address, token: "GEM", amount: "50" });
@@ -243,6 +258,6 @@ test("a data folder from before swaps keeps its keys and money, and gains tokens
   await expect
     .poll(async () => (await call(`/v1/swaps?address=${wallet.address}`)).swaps)
     .toMatchObject([{ status: "repaid", amountOut: String(parseEther("9.5")) }]);
-  const audit = meterlock(["audit"], env);
+  const audit = meterlock(["audit"], { ...env, METERLOCK_BITE: "on" });
   expect(await audit.exited, audit.output()).toBe(0);
 }, 300_000);

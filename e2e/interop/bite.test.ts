@@ -295,6 +295,8 @@ test("it is an ordinary x402 network, with no router", async () => {
   const listed = networks.filter((network) => network.bite);
   expect(listed).toMatchObject([{ name: "skale-base-sepolia", tokens: [{ address: chain.usdc }] }]);
   expect(listed[0].contracts).not.toHaveProperty("router");
+  for (const name of ["messageProxy", "noteBoard", "confidentialToken"])
+    expect(await chain.rpc("eth_getCode", listed[0].contracts[name], "latest"), name).not.toBe("0x");
 
   const api = await listApi(stack.url, chain);
   const metered = await createKey(stack.url);

@@ -19,7 +19,7 @@ import { rpcClient, startAnvil } from "@/lib/cli/devnet/chain/anvil";
 import { placeMulticall3, placeUsdc } from "@/lib/cli/devnet/chain/set-up";
 import { ensureIdentity } from "@/lib/core/committee/member/folder";
 import { fetchCertificate } from "@/lib/core/committee/find-group";
-import { PURPOSES } from "@/lib/core/committee/roster";
+import { keyNamesOf } from "@/lib/core/committee/roster";
 import { readConfigFile } from "@/lib/core/config/production";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import * as confidential from "@/lib/sdk/confidential";
@@ -106,13 +106,14 @@ function otherFile(name, entry, rest = {}) {
 }
 
 /** A committee of one, which watches the contracts that the configuration names now. */
-async function startMember() {
+async function startMember(moreKeys?) {
   await member?.signal("SIGKILL");
   const [folder, port] = [inFolder("member"), sandbox.config.port + 20];
   const roster = {
     epoch: 1,
     threshold: 1,
     members: [{ identity: ensureIdentity(folder), url: `http://127.0.0.1:${port}` }],
+    moreKeys,
   };
   const watched = networks().map(
     ({ chainId, rpcUrl, contracts: { router, randomnessSender, messageProxy } }) => ({
@@ -127,7 +128,7 @@ async function startMember() {
   writeFileSync(join(folder, "roster.json"), JSON.stringify(roster));
   writeFileSync(join(folder, "member.json"), JSON.stringify({ port, networks: watched }));
   member = start(["committee", folder]);
-  for (const purpose of PURPOSES) await member.waitUntil(() => fetchCertificate(roster, purpose));
+  for (const purpose of keyNamesOf(roster)) await member.waitUntil(() => fetchCertificate(roster, purpose));
 }
 
 beforeAll(async () => {
@@ -340,6 +341,8 @@ test("the registries are deployed when asked for, and again if the chain loses t
   );
 });
 
+/** Until here the committee has had only its usual four keys. */
+const MORE_KEYS = ["confidential", "callback", "message"];
 const TOKENS = [
   NAMES[0],
   "--owner",
@@ -353,6 +356,10 @@ const TOKENS = [
 test("both confidential tokens are deployed when asked for, once, under one AccessManager", async () => {
   await giveGas(base, deployer.address);
   const before = await sentOn(base);
+  await expect(attempt({ only: "confidential,messages" })).rejects.toThrow(
+    'Add ["confidential","callback","message"] to moreKeys',
+  );
+  await startMember(MORE_KEYS);
   await deployUntil(nodes[0], broadcastOf(before + 2), { passes: true }, TOKENS);
   const { contracts, output } = await deploy(TOKENS);
   expect((await deploy(TOKENS)).contracts, output).toEqual(contracts);
@@ -375,19 +382,16 @@ describe("production mode on the result", () => {
     // These do nothing after the tests above, and let this part run alone.
     for (const chain of [base, fuji]) await giveGas(chain, deployer.address);
     await deploy([...NAMES, "--owner", owner.address, "--write"]);
+    await startMember(MORE_KEYS);
     const messages = [...NAMES, "--only", "messages", "--write"];
     const { ownerCalls } = await deploy(messages);
     for (const { network, to, data } of ownerCalls)
       await [base, fuji][NAMES.indexOf(network)].transact(to, data, owner);
     connections = [ownerCalls, (await deploy(messages)).ownerCalls];
-
-    const entry = /"confidentialToken": (\{.*\})/.exec((await deploy([...TOKENS, "--write"])).output)[1];
-    const file = readJson(env.METERLOCK_CONFIG);
-    file.networks[0].confidentialToken = JSON.parse(entry);
-    writeFileSync(env.METERLOCK_CONFIG, JSON.stringify(file));
+    await deploy([...TOKENS, "--write"]);
 
     for (const chain of [base, fuji]) await chain.fund(solver, "10");
-    await startMember();
+    await startMember(MORE_KEYS);
     url = `http://localhost:${env.PORT}`;
     const terms = { METERLOCK_SOLVER_MIN_FEE: "0.00001", METERLOCK_SOLVER_BATCH: "0" };
     roles = [start(["serve", "--no-pages"])];

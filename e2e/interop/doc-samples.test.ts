@@ -406,7 +406,7 @@ describe("settings", () => {
     project.write("member.json", code.replaceAll("0x…", router));
     expect(readSettings(project.folder)).toMatchObject({
       port: 7000,
-      networks: [{ chainId: 84532, router }],
+      networks: [{ chainId: 84532, router, messageProxy: router }],
     });
   });
 

@@ -33,8 +33,9 @@ export async function createWrapper(site: Site, governance: Governance): Promise
       `"${name}" is longer than ${MAX_NAME_BYTES} bytes. Give that token a shorter symbol.`,
     );
   const address = await createToken(site, governance, "ConfidentialWrapper", { name, symbol }, underlying);
-  const entry = JSON.stringify({ symbol, address, decimals, domain: { name, version: "1" } });
-  report(site, `to let sellers be paid in ${symbol}, give the network "confidentialToken": ${entry}`);
+  site.confidentialToken = { symbol, address, decimals, domain: { name, version: "1" } };
+  const entry = `"confidentialToken": ${JSON.stringify(site.confidentialToken)}`;
+  report(site, `sellers can be paid in ${symbol} once the network has this, which --write adds: ${entry}`);
   return address;
 }
 

@@ -5,13 +5,13 @@ import { tryLock } from "@/lib/cli/bootstrap/lock.mjs";
 import { connectNodes, WrongChainError } from "@/lib/core/chain/failover";
 import { RpcError } from "@/lib/core/chain/rpc";
 import { fetchCertificate } from "@/lib/core/committee/find-group";
-import { LASTING_PURPOSES, readRoster } from "@/lib/core/committee/roster";
+import { keyNamesOf, readRoster } from "@/lib/core/committee/roster";
 import { ConfigError } from "@/lib/core/config/config-error";
 import type { Variables } from "@/lib/core/config/environment";
 import { createLog } from "@/lib/core/log";
 import { listConnections } from "./connect-proxies";
 import { type Journal, openJournal } from "./journal";
-import { COMMITTEE_PARTS, type Governance, PLAIN_PARTS, ROUTER_STEP } from "./parts";
+import { COMMITTEE_PARTS, type Governance, KEYS_OF_PARTS, PLAIN_PARTS, ROUTER_STEP } from "./parts";
 import { type DeployFlags, type Order, readOrder } from "./read-order";
 import { resume } from "./send-step";
 import { report, type Site } from "./site";
@@ -26,7 +26,7 @@ export async function deploy(source: Variables, names: string[], flags: DeployFl
   const release = lockFolder(folder);
   const journal = openJournal(join(folder, "journal.json"));
   const [account, log] = [privateKeyToAccount(order.key), createLog("silent")];
-  const sites = order.chosen.map((network) => ({
+  const sites: (Site & ReturnType<typeof connectNodes>)[] = order.chosen.map((network) => ({
     ...connectNodes(network, log),
     network,
     account,
@@ -47,7 +47,8 @@ export async function deploy(source: Variables, names: string[], flags: DeployFl
       sites.map(({ network, contracts: { multicall3: _given, ...rest } }) => [network.name, rest]),
     );
     process.stdout.write(`${JSON.stringify({ contracts, ownerCalls }, null, 2)}\n`);
-    if (flags.write) writeContracts(order.configFile, join(folder, "before.json"), contracts);
+    const tokens = Object.fromEntries(sites.map((site) => [site.network.name, site.confidentialToken]));
+    if (flags.write) writeContracts(order.configFile, join(folder, "before.json"), contracts, tokens);
   } catch (error) {
     throw error instanceof RpcError
       ? new ConfigError(`A node answers "${error.message}". Run this again to go on.`)
@@ -63,7 +64,8 @@ async function build(order: Order, sites: Site[], journal: Journal): Promise<Own
     order.partsOf(network).some((part) => part in COMMITTEE_PARTS),
   );
   const owners = new Map(governed.map((site) => [site, settleOwner(site, order.owner)]));
-  const keys = order.rosterFile && governed.length > 0 && (await fetchKeys(order.rosterFile));
+  const wanted = governed.flatMap(({ network }) => order.partsOf(network));
+  const keys = order.rosterFile && governed.length > 0 && (await fetchKeys(order.rosterFile, wanted));
 
   for (const site of sites) {
     const [parts, owner] = [order.partsOf(site.network), owners.get(site)];
@@ -115,9 +117,15 @@ function settleOwner({ journal, network }: Site, given: Address | undefined): Ad
   return page.owner;
 }
 
-async function fetchKeys(rosterFile: string): Promise<Governance["keys"]> {
+async function fetchKeys(rosterFile: string, parts: string[]): Promise<Governance["keys"]> {
   const roster = readRoster(rosterFile);
-  const keys = LASTING_PURPOSES.map(async (purpose) => {
+  const purposes = [...new Set(parts.flatMap((part) => KEYS_OF_PARTS[part] ?? []))];
+  const lacking = purposes.filter((purpose) => !keyNamesOf(roster).includes(purpose));
+  if (lacking.length > 0)
+    throw new ConfigError(
+      `Add ${JSON.stringify(lacking)} to moreKeys in ${rosterFile} and in every member's roster, and restart the members.`,
+    );
+  const keys = purposes.map(async (purpose) => {
     const certificate = await fetchCertificate(roster, purpose);
     if (!certificate)
       throw new ConfigError(

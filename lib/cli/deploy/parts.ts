@@ -73,6 +73,16 @@ export const COMMITTEE_PARTS = {
   },
 };
 
+/** The keys that go into each part's contracts. No other is asked of the committee. */
+export const KEYS_OF_PARTS: Record<string, LastingPurpose[]> = {
+  timelock: ["blocklock"],
+  randomness: ["randomness"],
+  confidential: ["confidential", "callback"],
+  mintable: ["confidential", "callback"],
+  swaps: ["swap", "upgrade"],
+  messages: ["message"],
+} satisfies Record<keyof typeof COMMITTEE_PARTS, LastingPurpose[]>;
+
 /** The committee's parts that are deployed without being asked for. */
 export const USUAL_COMMITTEE_PARTS = ["timelock", "randomness", "swaps"];
 

@@ -1,6 +1,6 @@
 import { type Address, getContractAddress, type PrivateKeyAccount } from "viem";
 import type { Rpc } from "@/lib/core/chain/rpc";
-import type { NetworkConfig } from "@/lib/core/config/config";
+import type { NetworkConfig, TokenConfig } from "@/lib/core/config/config";
 import type { Entry, Journal } from "./journal";
 
 /** One chain that is being deployed to. */
@@ -12,6 +12,8 @@ export type Site = {
   journal: Journal;
   /** The configuration's contracts, and those found or made since. */
   contracts: Record<string, Address>;
+  /** The configuration's entry for a wrapper that was made here. */
+  confidentialToken?: Omit<TokenConfig, "signatures">;
 };
 
 export function entriesOf({ journal, network }: Site): Entry[] {

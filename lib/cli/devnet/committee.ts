@@ -14,6 +14,7 @@ import {
   type KeyName,
   LASTING_PURPOSES,
   type LastingPurpose,
+  MORE_PURPOSES,
   type Roster,
   readRoster,
 } from "@/lib/core/committee/roster";
@@ -60,6 +61,7 @@ export async function runCommittee(
     epoch: 1,
     threshold: THRESHOLD,
     members: members.map(({ peer }) => peer),
+    moreKeys: [...MORE_PURPOSES],
     biteEpochs,
   };
   writePrivateJson(rosterFile, roster);

@@ -2,12 +2,11 @@ import { z } from "zod";
 import { readJsonFile } from "../config/read-file";
 import { identitySchema } from "./identity";
 
-/** Each purpose has a key of its own. */
-export const PURPOSES = [
-  "blocklock",
-  "randomness",
-  "swap",
-  "upgrade",
+/** Every committee holds these keys. */
+export const USUAL_PURPOSES = ["blocklock", "randomness", "swap", "upgrade"] as const;
+
+/** A committee holds these only if its roster asks, since each must then be named in every hand-over. */
+export const MORE_PURPOSES = [
   // Encrypted transactions. A share is public once the transaction's place in the order is fixed.
   "bite",
   // Confidential balances and amounts. A share never leaves the members.
@@ -17,6 +16,9 @@ export const PURPOSES = [
   // Signatures on batches of messages between chains.
   "message",
 ] as const;
+
+/** Each purpose has a key of its own. */
+export const PURPOSES = [...USUAL_PURPOSES, ...MORE_PURPOSES] as const;
 
 export type Purpose = (typeof PURPOSES)[number];
 
@@ -51,6 +53,7 @@ const rosterSchema = z
     handOver: z
       .strictObject({ dealers: peers, publicKeys: z.partialRecord(keyNameSchema, g2Schema) })
       .optional(),
+    moreKeys: z.array(z.enum(MORE_PURPOSES)).optional(),
     /** The epoch of the `bite` key and, during a rotation, the next. */
     biteEpochs: z
       .tuple([z.int().min(1)], z.int())
@@ -82,7 +85,12 @@ export function biteKeyName(epoch: number): KeyName {
   return epoch === 1 ? "bite" : `bite-${epoch}`;
 }
 
-/** Every key that the roster's members hold. */
+/** Every key that the roster's members hold. Handing a key over, or listing its epochs, asks for it as `moreKeys` does. */
 export function keyNamesOf(roster: Roster): KeyName[] {
-  return [...LASTING_PURPOSES, ...biteEpochsOf(roster).map(biteKeyName)];
+  const { moreKeys = [], handOver, biteEpochs } = roster;
+  const asked = new Set([...USUAL_PURPOSES, ...moreKeys, ...Object.keys(handOver?.publicKeys ?? {})]);
+  return [
+    ...LASTING_PURPOSES.filter((purpose) => asked.has(purpose)),
+    ...(biteEpochs || asked.has("bite") ? biteEpochsOf(roster).map(biteKeyName) : []),
+  ];
 }

@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
@@ -11,7 +11,7 @@ import { createLog } from "../../log";
 import { askMember } from "../ask-member";
 import { isCertified } from "../group";
 import { signAs } from "../identity";
-import { PURPOSES } from "../roster";
+import { PURPOSES, USUAL_PURPOSES } from "../roster";
 import { makeDeal, openDeal } from "./deal";
 import { ensureIdentity, readIdentity, readKeyFile, writeKeyFile } from "./folder";
 import { joinDeals } from "./join-deals";
@@ -181,12 +181,48 @@ test("a share whose certificate went missing is not lost when the roster changes
   expect(keyFrom([1, held(b).share], [2, held(c).share])).toBe(publicKeys.blocklock);
 });
 
-test("the bite key rotates without a restart, is handed over, and its old epoch is never made again", async () => {
+function forgetKeys() {
   for (const { folder } of [a, b, c]) {
     for (const purpose of PURPOSES) rmSync(join(folder, `${purpose}.json`), { force: true });
   }
-  const roster = { epoch: 1, threshold: 2, members: peers(a, b) };
-  const keyOf = (member, name) => held(member, name)?.certificate.group.commitments[0];
+}
+
+const keyOf = (member, name) => held(member, name)?.certificate.group.commitments[0];
+
+test("a roster without moreKeys has four keys and hands four over; a key that is added cannot be dropped", async () => {
+  forgetKeys();
+  const settled = (member) => expect.poll(async () => (await status(member)).ceremonies);
+  const holds = (member, epoch, names) =>
+    expect
+      .poll(() => PURPOSES.filter((name) => held(member, name)?.certificate.group.epoch === epoch))
+      .toEqual(names);
+  await start({ epoch: 1, threshold: 1, members: peers(a) }, a);
+  await holds(a, 1, USUAL_PURPOSES);
+  await stop(a);
+  const four = Object.fromEntries(USUAL_PURPOSES.map((name) => [name, keyOf(a, name)]));
+  const handOver = { dealers: peers(a), publicKeys: four };
+  const roster = { epoch: 2, threshold: 1, members: peers(b), handOver };
+  await start(roster, a, b);
+  for (const member of [a, b]) {
+    await holds(member, 2, USUAL_PURPOSES);
+    await settled(member).toEqual({});
+    expect(readdirSync(member.folder).join()).not.toMatch(/bite|confidential|callback|message/);
+  }
+
+  await stop(a, b);
+  await start({ ...roster, moreKeys: ["message"] }, b);
+  await holds(b, 2, [...USUAL_PURPOSES, "message"]);
+  expect(USUAL_PURPOSES.map((name) => keyOf(b, name))).toEqual(Object.values(four));
+  const added = held(b, "message");
+  await stop(b);
+  await start({ ...roster, epoch: 3, handOver: { ...handOver, dealers: peers(b) } }, b);
+  await settled(b).toEqual({ message: expect.stringMatching(/must list it in handOver/) });
+  expect(held(b, "message")).toEqual(added);
+});
+
+test("the bite key rotates without a restart, is handed over, and its old epoch is never made again", async () => {
+  forgetKeys();
+  const roster = { epoch: 1, threshold: 2, members: peers(a, b), moreKeys: ["bite"] };
   const list = (biteEpochs) => {
     for (const { folder } of [a, b]) writePrivateJson(join(folder, "roster.json"), { ...roster, biteEpochs });
   };

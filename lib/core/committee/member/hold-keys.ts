@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Log } from "../../log";
-import { biteEpochsOf, keyNamesOf, LASTING_PURPOSES, type Roster, readRoster } from "../roster";
+import { biteEpochsOf, keyNamesOf, MORE_PURPOSES, type Roster, readRoster } from "../roster";
 import { eraseRetiredKeys, refuseRetiredEpoch } from "./bite-keys";
+import { readKeyFile } from "./folder";
 import { createKeyHolder, type KeyHolder } from "./key-holder";
 import { planFor } from "./plan";
 import type { Member } from "./routes";
@@ -31,7 +32,10 @@ export function holdKeys(
     const refusal = refuseRetiredEpoch(folder, roster);
     delete ceremonies.bite;
     if (refusal) log.error((ceremonies.bite = refusal));
-    member.holders = (refusal ? LASTING_PURPOSES : keyNamesOf(roster))
+    // A key that is held stays held, so that leaving it out of `moreKeys` cannot lose it in a hand-over.
+    const held = MORE_PURPOSES.filter((purpose) => readKeyFile(folder, purpose).active?.share);
+    member.holders = keyNamesOf({ ...roster, moreKeys: [...(roster.moreKeys ?? []), ...held] })
+      .filter((name) => !(refusal && name.startsWith("bite")))
       .map((name) => planFor(roster, name))
       .filter(({ members, dealers }) => [...members, ...dealers].some((one) => one.identity === key.identity))
       .map(
