@@ -397,6 +397,7 @@ describe("production mode on the result", () => {
     roles = [start(["serve", "--no-pages"])];
     await roles[0].waitUntil(async () => (await fetch(`${url}/health`)).ok);
     roles.push(start(["solver"], { METERLOCK_SOLVER_KEY: solverKey, ...terms }));
+    await roles[1].waitUntil(() => roles[1].output().includes("the solver is running"));
 
     const account = newWallet();
     await giveGas(base, account.address);
