@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {Outcome} from "../../src/confidential/ConfidentialTypes.sol";
+import {Kind, Outcome, Request} from "../../src/confidential/ConfidentialTypes.sol";
 import {WrapperFixture} from "./WrapperFixture.t.sol";
 
 /// @notice Three holders act at random, while callbacks are computed at one moment and sent at a later one.
@@ -50,6 +50,17 @@ contract Holders is WrapperFixture {
         );
     }
 
+    function checkPendingMints() external view {
+        uint256[3] memory pending;
+        for (uint256 id = token.nextInLine(); id <= token.lastRequestId(); ++id) {
+            Request memory request = token.getRequest(id);
+            if (request.kind != Kind.Mint || request.outcome != Outcome.Pending) continue;
+            uint256 i = request.to == ALICE ? 0 : request.to == BOB ? 1 : 2;
+            pending[i] += request.value;
+            vm.assertTrue(pending[i] <= token.requestedMints(request.to));
+        }
+    }
+
     function checkFees() external view {
         uint256 owed = _deposit(ALICE) + _deposit(BOB) + _deposit(CAROL) + FEE * count(Outcome.Pending);
         _eq(address(token).balance, owed);
@@ -71,9 +82,12 @@ contract WrapperInvariantsTest is WrapperFixture {
         holders = Holders(vm.deployCode("WrapperInvariants.t.sol:Holders", ""));
     }
 
-    /// @dev A mint after `releaseTo` would leave the supply above what the wrapper holds.
     function invariant_BalancesSumToTheSupplyAndTheWrapperHoldsIt() public view {
         holders.checkBacking();
+    }
+
+    function invariant_NoMintStillWaitsForWhatWasReleased() public view {
+        holders.checkPendingMints();
     }
 
     function invariant_DepositsAndEscrowedFeesAreHeld() public view {
