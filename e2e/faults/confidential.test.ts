@@ -2,13 +2,16 @@ import { randomBytes } from "node:crypto";
 import { readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import {
+  createWalletClient,
   encodeAbiParameters,
   encodeFunctionData,
   erc20Abi,
+  http,
   keccak256,
   maxUint256,
   pad,
   parseEventLogs,
+  parseGwei,
   toHex,
 } from "viem";
 import { beforeAll, expect, test, vi } from "vitest";
@@ -16,10 +19,12 @@ import { askMember } from "@/lib/core/committee/ask-member";
 import { batchKey } from "@/lib/core/committee/confidential/messages";
 import { decryptAs, identityKeyFrom, signAs } from "@/lib/core/committee/identity";
 import { readIdentity } from "@/lib/core/committee/member/folder";
+import { CALLBACK_GAS } from "@/lib/core/rails/evm/confidential/verify-confidential";
 import { confidentialAbi as abi } from "@/lib/protocol/confidential/abi";
 import { encryptAmount } from "@/lib/protocol/confidential/amount";
 import { openBalance, randomViewerKey } from "@/lib/protocol/confidential/viewer";
-import { newAddress } from "../harness/payer";
+import { depositCallbackFees } from "@/lib/sdk/confidential";
+import { decodeHeader, newAddress, signPayment } from "../harness/payer";
 import { send, succeeded } from "../harness/send";
 import { useStack } from "../harness/stack";
 
@@ -240,6 +245,74 @@ test("a killed worker takes up the queue where the chain has it", async () => {
   }
   expect(await Promise.all(ids.map(outcomeOf))).toEqual(["done", "done", "done", "done"]);
   expect((await expectBooksToBalance())[1]).toBe(before + 4n);
+});
+
+// It moves the chain's clock, after which no new authorization is valid.
+test("underpaid callbacks wait for a gas budget, and the relayer gets back what it advanced for a payment that expires", async () => {
+  const [alice, bob] = holders;
+  const { network } = stack.base;
+  const before = await expectBooksToBalance();
+  const [admin, api] = await Promise.all([stack.signInAsAdmin(), stack.listApi(undefined, { token })]);
+  const budget = async (dailyGas) =>
+    succeeded(await admin.call("PUT", "/v1/admin/gas", { sponsor: "anonymous", dailyGas }));
+  const used = async () =>
+    succeeded(await admin.call("GET", "/v1/admin/gas")).sponsors.find(
+      (one) => one.sponsor === "anonymous" && one.network === network.id,
+    )?.used ?? 0;
+  // Gas costs about 1 gwei here, and 50 more after a block that holds one of this test's calls.
+  const setFee = (gwei) => call(admin, "setCallbackFee", CALLBACK_GAS * parseGwei(gwei));
+  const complaints = () => stack.instance.logs().split(/gas budget on .* is spent until/).length;
+  await call(alice, "withdraw", await read("ethBalanceOf", alice.address), alice.address);
+  await budget(0);
+
+  await setFee("100");
+  const wallet = createWalletClient({
+    account: bob.wallet,
+    chain: { id: network.chainId },
+    transport: http(network.rpcUrl),
+    pollingInterval: 100,
+  });
+  await depositCallbackFees(wallet, { token, amount: 2n * (await read("callbackFee")) });
+  expect(await outcomeOf(await pay(bob, alice, 3n))).toBe("done");
+
+  await setFee("0.5");
+  const { headers, authorization } = await signPayment(alice.wallet, {
+    network: { ...network, tokens: [network.confidentialToken] },
+    payTo: api.payTo,
+    amount: 10_000n,
+  });
+  const earlier = complaints();
+  const first = send(`${api.url}/paid`, { headers });
+  await eventually(() => expect(complaints()).toBeGreaterThan(earlier));
+  const id = await read("requestOfAuthorization", alice.address, authorization.nonce);
+  const { payer: relayer, fee } = await read("getRequest", id);
+  expect(relayer).not.toBe(network.contracts.multicall3);
+
+  await stack.base.rpc("evm_increaseTime", 3600);
+  await call(bob, "expire", id);
+  let answer = await first;
+  while (answer.status === 503) answer = await send(`${api.url}/paid`, { headers });
+  expect([answer.status, decodeHeader(answer.headers["payment-required"]).error]).toEqual([
+    402,
+    "invalid_transaction_state",
+  ]);
+  expect(await stack.sql("select status, reason from payments")).toEqual([
+    { status: "failed", reason: "callback_expired" },
+  ]);
+  expect([api.origin.requests, await read("ethBalanceOf", network.contracts.multicall3)]).toEqual([[], 0n]);
+  const withdrawal = encodeFunctionData({ abi, functionName: "withdraw", args: [fee, relayer] });
+  await eventually(async () =>
+    expect(await stack.sql("select status from relayer_calls where data = $1", withdrawal)).toEqual([
+      { status: "done" },
+    ]),
+  );
+  expect(await read("ethBalanceOf", relayer)).toBe(0n);
+
+  const usedBefore = await used();
+  await budget(null);
+  expect(await outcomeOf(await pay(bob, alice, 4n))).toBe("done");
+  expect(await used()).toBeGreaterThan(usedBefore);
+  expect(await expectBooksToBalance()).toEqual([before[0] + 7n, before[1] - 7n, before[2], before[3]]);
 });
 
 test("the audit finds a wrapper that is short, and passes once it is whole", async () => {

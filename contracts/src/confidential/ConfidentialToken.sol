@@ -29,6 +29,7 @@ abstract contract ConfidentialToken is Eip3009, Eip2612, RequestQueue {
     error ViewerNotRegistered(address viewer);
     error WrongAmountLength(uint256 length);
     error SupplyTooLarge();
+    error FeeNotAssignable();
 
     constructor(Setup memory setup)
         ERC20(setup.name, setup.symbol)
@@ -53,6 +54,15 @@ abstract contract ConfidentialToken is Eip3009, Eip2612, RequestQueue {
         uint256 allowed = allowance(from, msg.sender);
         id = _queueEncrypted(from, to, allowed, amount);
         _spendFor(id);
+    }
+
+    /// @notice Names who gets back the fee that the caller has just paid for an authorization, should it expire. It is
+    /// for a submitter that anyone can act as, such as Multicall3.
+    /// @dev Only in the second that queued the request: a later change would make its callback stale.
+    function assignFee(address authorizer, bytes32 nonce, address receiver) external {
+        Request storage request = _requests[requestOfAuthorization[authorizer][nonce]];
+        if (request.payer != msg.sender || request.queuedAt != block.timestamp) revert FeeNotAssignable();
+        request.payer = receiver;
     }
 
     function burn(uint256 value) external payable {

@@ -123,6 +123,19 @@ contract ConfidentialTokenTest is WrapperFixture {
         _eq(_deposit(CAROL), 999 * FEE);
     }
 
+    function test_ASubmitterAssignsItsFeeAtOnceOrNotAtAll() public {
+        _as(ALICE, abi.encodeCall(token.withdraw, (999 * FEE, ALICE)));
+        _as(CAROL, _authorize(0, 1));
+        bytes memory assign = abi.encodeCall(token.assignFee, (ALICE, bytes32(uint256(7)), RELAYER));
+        _refused(BOB, assign, ConfidentialToken.FeeNotAssignable.selector);
+        _as(CAROL, assign);
+        vm.warp(vm.getBlockTimestamp() + 1 hours);
+        _refused(RELAYER, assign, ConfidentialToken.FeeNotAssignable.selector);
+        _as(BOB, abi.encodeCall(token.expire, (2)));
+        _eq(_deposit(RELAYER), FEE);
+        _eq(_deposit(CAROL), 999 * FEE);
+    }
+
     function test_APermitSetsAnAllowance() public {
         (uint8 v, bytes32 r, bytes32 s) = _sign(abi.encode(token.PERMIT_TYPEHASH(), ALICE, BOB, 9, 0, 1e12));
         _as(CAROL, abi.encodeWithSelector(0xd505accf, ALICE, BOB, 9, 1e12, v, r, s));

@@ -1,21 +1,20 @@
-import { type Address, encodeFunctionData } from "viem";
+import { encodeFunctionData } from "viem";
 import { startLoop } from "@/lib/core/async/loop";
 import { RpcError } from "@/lib/core/chain/rpc";
-import type { Committee } from "@/lib/core/committee/committee";
 import { CommitteeUnavailableError } from "@/lib/core/committee/find-group";
-import type { Core, EvmNetwork } from "@/lib/core/core";
+import type { Core } from "@/lib/core/core";
 import { runErrands } from "@/lib/core/relayer/errands";
 import type { CallRequest } from "@/lib/core/relayer/relayer";
 import { progressSignal } from "@/lib/core/watcher/watcher";
 import { confidentialAbi } from "@/lib/protocol/confidential/abi";
 import { type Batch, decodeBatch } from "@/lib/protocol/confidential/batch";
 import { createBatchChooser } from "./choose-batch";
+import { collectRefunds, requireSponsor } from "./fees";
+import type { Office } from "./office";
 
 const SIGNATURE_GAS = 600_000n;
 /** Two balances written for the first time, or one and a wrapper's payout. */
 const REQUEST_GAS = 450_000n;
-
-type Office = EvmNetwork & { committee: Committee; token: Address };
 
 /** Works off one token's queue. The contract is the only record, so a crash or a reorg needs no handling. */
 export function sendCallbacks(core: Core, office: Office): void {
@@ -25,12 +24,16 @@ export function sendCallbacks(core: Core, office: Office): void {
 
   const name = `confidential callbacks ${chain.network.id} ${token}`;
   const loop = startLoop(core.log, name, 1000, async () => {
-    const [firstId, lastId] = await readQueue(office);
+    const [firstId, lastId, refunded] = await readQueue(office);
+    if (refunded > 0n) await collectRefunds(office, refunded);
     isBusy = firstId <= lastId;
     if (!isBusy) return;
     const prepare = async (): Promise<CallRequest | undefined> => {
       const batch = await chooser(firstId, lastId);
-      return batch && askCommittee(office, batch);
+      if (!batch) return undefined;
+      const sponsor = await requireSponsor(core, chain, batch);
+      const call = await askCommittee(office, batch);
+      return call && { ...call, sponsor };
     };
     await runErrands(office, [{ name: `callback ${token} ${firstId}`, prepare }]);
   });
@@ -40,7 +43,11 @@ export function sendCallbacks(core: Core, office: Office): void {
   core.loops.set(name, loop);
 }
 
-function readQueue({ chain, token }: Office): Promise<[firstId: bigint, lastId: bigint]> {
+function readQueue({
+  chain,
+  relayer,
+  token,
+}: Office): Promise<[firstId: bigint, lastId: bigint, refunded: bigint]> {
   const contract = { address: token, abi: confidentialAbi } as const;
   return chain.client.multicall({
     multicallAddress: chain.multicall,
@@ -48,6 +55,7 @@ function readQueue({ chain, token }: Office): Promise<[firstId: bigint, lastId: 
     contracts: [
       { ...contract, functionName: "nextInLine" },
       { ...contract, functionName: "lastRequestId" },
+      { ...contract, functionName: "ethBalanceOf", args: [relayer.address] },
     ],
   });
 }

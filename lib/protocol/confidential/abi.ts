@@ -28,6 +28,7 @@ export const confidentialAbi = /* @__PURE__ */ parseAbi([
   "function cancelAuthorization(address authorizer, bytes32 nonce, bytes signature)",
   "function authorizationState(address authorizer, bytes32 nonce) view returns (bool)",
   "function requestOfAuthorization(address authorizer, bytes32 nonce) view returns (uint256 id)",
+  "function assignFee(address authorizer, bytes32 nonce, address receiver)",
 
   "function committeeKey() view returns (bytes)",
   "function registerPublicKey(PublicKey publicKey) returns (address viewer)",
@@ -75,6 +76,7 @@ export const confidentialAbi = /* @__PURE__ */ parseAbi([
   "error ViewerNotRegistered(address viewer)",
   "error WrongAmountLength(uint256 length)",
   "error SupplyTooLarge()",
+  "error FeeNotAssignable()",
   "error UnknownRequest(uint256 id)",
   "error NotOverdue(uint256 id)",
   "error StaleCallback()",

@@ -78,7 +78,7 @@ export async function verifyConfidential(
     ? [{ to: address, data: ecdsaTransferData(authorization, ecdsa), required: true }]
     : contractWalletCalls(token, authorization, signature);
   const call = {
-    ...withFee(chain, address, relayer.address, advance, calls),
+    ...withFee(chain, address, relayer.address, advance, authorization, calls),
     gas: byKey ? ECDSA_GAS : CONTRACT_WALLET_GAS,
     expectedLog: usedLog(token, authorization),
   };
@@ -100,21 +100,25 @@ export async function verifyConfidential(
 
 /**
  * A stock client has no deposit, so Multicall3 makes one just before the transfer, which is the last of `calls`, and
- * returns it if the payer's own was taken. Anyone can act as Multicall3, so no wallet's factory may run in between.
+ * returns it if the payer's own was taken. Anyone can act as Multicall3, so no wallet's factory may run in between,
+ * and the claim to a refund goes on to the relayer.
  */
 function withFee(
   { multicall }: Chain,
   token: Address,
   relayer: Address,
   fee: bigint,
+  { from, nonce }: SignedTransfer["authorization"],
   calls: Call[],
 ): Pick<CallRequest, "to" | "data"> & { value: bigint } {
   const deposit = encodeFunctionData({ abi, functionName: "deposit", args: [multicall] });
+  const assign = encodeFunctionData({ abi, functionName: "assignFee", args: [from, nonce, relayer] });
   const withdraw = encodeFunctionData({ abi, functionName: "withdraw", args: [fee, relayer] });
   const all: (Call & { value?: bigint })[] = [
     ...calls.slice(0, -1),
     { to: token, data: deposit, value: fee, required: true },
     ...calls.slice(-1),
+    { to: token, data: assign },
     { to: token, data: withdraw },
   ];
   const entries = all.map(({ to, data, required, value = 0n }) => ({
