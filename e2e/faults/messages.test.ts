@@ -286,6 +286,22 @@ describe("with the chains mined by hand", () => {
       "delivered",
     ]);
   });
+
+  test("so is one from the middle of its block", async () => {
+    const receiver = await newPeer(onFuji);
+    await baseMiner.pause();
+    onTestFinished(() => baseMiner.resume());
+    const sending = sendNumbers(receiver.address, 0, 3);
+    await baseMiner.pooled({ from: onBase.address });
+    await baseMiner.mine();
+    const [, ...missed] = await sending;
+    await reaches(missed[1], "sent");
+    await stack.sql("delete from messages where message_id = any($1)", missed);
+    baseMiner.resume();
+
+    await reaches((await sendNumbers(receiver.address, 3, 1))[0], "delivered");
+    expect((await gotBy(receiver)).map(({ data }) => data)).toEqual(upTo(4));
+  });
 });
 
 test("the audit passes", () => stack.expectAuditToPass());

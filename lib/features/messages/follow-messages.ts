@@ -7,12 +7,13 @@ import { lock, transact } from "@/lib/core/db/transact";
 import { readCursor } from "@/lib/core/watcher/blocks";
 import { type LogFilter, readLogs } from "@/lib/core/watcher/read-logs";
 import { messageProxyAbi as abi } from "@/lib/protocol/messages/abi";
-import { laneKey, type ProxyNetwork, type ServedLane } from "./lanes";
+import { laneKey, type ProxyNetwork, readCount, type ServedLane } from "./lanes";
 import { messageArrivals, messages } from "./tables";
 
 const EVENTS = ["MessageQueued", "MessageDelivered", "MessageFailed"] as const;
 const TOPICS = EVENTS.map((name) => toEventSelector(getAbiItem({ abi, name })));
 const ROWS_PER_INSERT = 1000;
+const COUNTERS_PER_READ = 100;
 
 const filterOf = (proxy: Address): LogFilter => ({ address: [proxy], topics: [TOPICS] });
 
@@ -33,21 +34,34 @@ export function followMessages(here: ProxyNetwork): void {
 }
 
 /**
- * Reads the block that begins with this message, if the watcher has passed it. It does pass messages that were sent
+ * Reads the block that holds this message, if the watcher has passed it. It does pass messages that were sent
  * before the gateway knew of their proxy, and those would hold up their lane for good.
  */
-export async function readMissed({ source, dstChainId }: ServedLane, counter: number): Promise<void> {
+export async function readMissed(lane: ServedLane, counter: number): Promise<void> {
+  const { source } = lane;
   const { chain, proxy } = source;
-  const args = [BigInt(dstChainId), BigInt(counter)] as const;
   await transact(chain.db, async (tx) => {
     await lock(tx, `watcher ${chain.network.id}`);
-    const [opened] = await readContracts(chain, [
-      { address: proxy, abi, functionName: "getBlockOpenedBy", args },
-    ]);
-    const [block, cursor] = [Number(opened), await readCursor(tx, chain.network.id)];
-    if (block > 0 && cursor && block <= cursor.number)
-      await record(tx, source, await readLogs(chain, filterOf(proxy), block, block));
+    if (counter >= ((await readCount(lane, "sent")) ?? 0)) return;
+    const [block, cursor] = [await findBlock(lane, counter), await readCursor(tx, chain.network.id)];
+    if (!block || !cursor || block > cursor.number) return;
+    await record(tx, source, await readLogs(chain, filterOf(proxy), block, block));
+    if ((await tx.$count(messages, and(eq(messages.lane, lane.key), eq(messages.counter, counter)))) === 0)
+      chain.log.warn({ lane: lane.key, counter, block }, "the node has no log of a lane's next message");
   });
+}
+
+/** The proxy records a block only under its first message, which is the nearest entry at or before this one. */
+async function findBlock({ source, dstChainId }: ServedLane, counter: number): Promise<number | undefined> {
+  for (let last = counter; last >= 0; last -= COUNTERS_PER_READ) {
+    const reads = Array.from({ length: Math.min(COUNTERS_PER_READ, last + 1) }, (_, back) => {
+      const args = [BigInt(dstChainId), BigInt(last - back)] as const;
+      return { address: source.proxy, abi, functionName: "getBlockOpenedBy", args } as const;
+    });
+    const block = (await readContracts(source.chain, reads)).find((opened) => opened > 0n);
+    if (block) return Number(block);
+  }
+  return undefined;
 }
 
 async function record(tx: Db, { chain, proxy }: ProxyNetwork, logs: RpcLog[]): Promise<void> {
