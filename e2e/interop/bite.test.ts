@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BITE } from "@skalenetwork/bite";
 import { JsonRpcProvider, Transaction, Wallet } from "ethers";
@@ -16,6 +16,7 @@ import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { wrapFetchWithPayment } from "x402-fetch";
 import { localPorts } from "@/lib/core/config/local";
+import { writePrivateJson } from "@/lib/core/config/write-file";
 import { BITE_ADDRESS, decodeEnvelope, encodeEnvelope } from "@/lib/protocol/bite/envelope";
 import { orderCommitment } from "@/lib/protocol/bite/order";
 import { Chain } from "../harness/chain";
@@ -290,6 +291,16 @@ test("a bad ciphertext fails alone, with its reason, keeps its value and blocks 
   expect(await chain.client.getBalance({ address: BITE_ADDRESS })).toBe(0n);
 });
 
+test("after a broken order the chain says why it waits, and goes on once the members forget that order", async () => {
+  const pins = [1, 2, 3, 4, 5].map((n) => memberFile(n, `orders/${CHAIN_ID}.json`));
+  // As if the members had opened an order for block 1, which was then mined empty.
+  for (const pin of pins) writePrivateJson(pin, { version: 1, block: 1, hashes: [keccak256("0x01")] });
+  const hash = await submit({ data: await encrypt(transfer(newAddress())) });
+  await expect.poll(() => stack.instance.logs()).toMatch(/is waiting.* answers broken_order/);
+  for (const pin of pins) rmSync(pin);
+  expect((await receiptOf(hash)).status).toBe("0x1");
+});
+
 test("it is an ordinary x402 network, with no router", async () => {
   const { networks } = succeeded(await send(`${stack.url}/v1/networks`));
   const listed = networks.filter((network) => network.bite);
@@ -383,7 +394,7 @@ test("a liar is named and a dead member passed over; with too few the order wait
     expect(next?.transactions).toEqual([raw]);
     return next;
   });
-  await expect.poll(() => stack.instance.logs()).toMatch(/SKALE Base Sepolia is waiting.* it needs 3/);
+  await expect.poll(() => stack.instance.logs()).toMatch(/SKALE Base Sepolia is waiting.* it needs 3\.$/m);
   expect(await chain.rpc("eth_getTransactionReceipt", hash)).toBeNull();
   const replacement = {
     nonce: (await nextNonce()) - 1,

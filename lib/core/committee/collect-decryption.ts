@@ -12,7 +12,10 @@ import type { Peer } from "./roster";
 /** A transaction in a fixed order, and its key, whose W has been checked. */
 export type Sealed = { request: DecryptRequest; hash: Hex; key: WrappedKey };
 
-type Answer = G2 | "silent" | { lie: Signed };
+type Answer = G2 | "silent" | "broken order" | { lie: Signed };
+
+const BROKEN_ORDER =
+  ". A member answers broken_order: the chain did not keep an order that it had fixed. See docs/bite.md";
 
 /** Joins the first valid decryption shares that are enough. Later ones are still checked, so that a liar is always named. */
 export function collectDecryption(
@@ -24,18 +27,20 @@ export function collectDecryption(
   const { members, threshold } = group;
   const shares: Share<G2>[] = [];
   let missing = 0;
+  let cause = "";
 
   return new Promise((resolve, reject) => {
     const count = (answer: Answer, position: number, identity: string): void => {
-      if (answer !== "silent" && !("lie" in answer)) {
+      if (typeof answer !== "string" && !("lie" in answer)) {
         if (shares.push({ index: position + 1, value: answer }) === threshold) resolve(combineShares(shares));
         return;
       }
-      if (answer !== "silent") onLie(identity, answer.lie);
+      if (answer === "broken order") cause = BROKEN_ORDER;
+      if (typeof answer !== "string") onLie(identity, answer.lie);
       if (++missing > members.length - threshold)
         reject(
           new CommitteeUnavailableError(
-            `${missing} of its ${members.length} members gave no valid share, and it needs ${threshold}`,
+            `${missing} of its ${members.length} members gave no valid share, and it needs ${threshold}${cause}`,
           ),
         );
     };
@@ -49,7 +54,9 @@ export function collectDecryption(
 }
 
 async function askForShare(group: GroupKeys, position: number, peer: Peer, sealed: Sealed): Promise<Answer> {
-  const signed = signedSchema.safeParse((await askMember(peer, "/decrypt", sealed.request))?.json).data;
+  const answer = await askMember(peer, "/decrypt", sealed.request);
+  if (answer?.status === 409) return "broken order";
+  const signed = signedSchema.safeParse(answer?.json).data;
   // Anything that the member did not sign for this transaction and key could come from someone in between.
   if (!signed || !isSignedBy(peer.identity, "decryption share", signed)) return "silent";
   try {
