@@ -29,6 +29,7 @@ export async function createSandbox(variables: Record<string, string> = {}): Pro
     METERLOCK_BITE: "off",
     METERLOCK_SOLANA: "off",
     METERLOCK_STELLAR: "off",
+    METERLOCK_SHIELDED: "off",
     ...variables,
   };
   const environment = readEnvironment(env);

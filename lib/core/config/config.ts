@@ -113,6 +113,8 @@ export type Config = {
   stellar: { key: Hex; networks: StellarNetworkConfig[] } | null;
   /** The committee's roster. Without one there are no swaps, timelock or randomness. */
   rosterFile: string | null;
+  /** The folder with the shielded pools' circuit and keys: `spend.wasm`, `spend.zkey` and `verification_key.json`. */
+  shieldedKeys: string | null;
   bridge: {
     feeBps: number;
     /** How long a bridged payment waits for a solver before it is refunded. */

@@ -22,6 +22,9 @@ export type Environment = {
   solana: boolean;
   solanaAccountsPerDay: number | undefined;
   stellar: boolean;
+  /** The local chains' shielded pools. */
+  shielded: boolean;
+  shieldedKeys: string | undefined;
   allowedRanges: string[];
   trustedProxies: string[];
   requestsPerSecond: number | undefined;
@@ -56,6 +59,8 @@ const variables = z.object({
   METERLOCK_SOLANA: z.enum(["on", "off"]).default("on"),
   METERLOCK_SOLANA_ACCOUNTS_PER_DAY: z.coerce.number("expected a number of accounts").int().min(0).optional(),
   METERLOCK_STELLAR: z.enum(["on", "off"]).default("on"),
+  METERLOCK_SHIELDED: z.enum(["on", "off"]).default("on"),
+  METERLOCK_SHIELDED_KEYS: z.string().optional(),
   METERLOCK_ALLOW_PRIVATE: ranges,
   METERLOCK_TRUSTED_PROXIES: ranges,
   METERLOCK_RATE_LIMIT: z.coerce.number("expected requests per second").int().min(1).optional(),
@@ -105,6 +110,8 @@ export function readEnvironment(source: Variables): Environment {
     solana: env.METERLOCK_SOLANA === "on",
     solanaAccountsPerDay: env.METERLOCK_SOLANA_ACCOUNTS_PER_DAY,
     stellar: env.METERLOCK_STELLAR === "on",
+    shielded: env.METERLOCK_SHIELDED === "on",
+    shieldedKeys: env.METERLOCK_SHIELDED_KEYS && resolve(env.METERLOCK_SHIELDED_KEYS),
     allowedRanges: env.METERLOCK_ALLOW_PRIVATE,
     trustedProxies: env.METERLOCK_TRUSTED_PROXIES,
     requestsPerSecond: env.METERLOCK_RATE_LIMIT,

@@ -70,6 +70,11 @@ export const MESSAGE_CONTRACTS = {
   noteBoard: "0x0402000000000000000000000000000000000031",
 } as const;
 
+export const SHIELDED_CONTRACTS = {
+  shieldedPool: "0x0402000000000000000000000000000000000041",
+  payoutRouter: "0x0402000000000000000000000000000000000042",
+} as const;
+
 export const PERMIT_COLLECTOR = "0x0402000000000000000000000000000000000008";
 
 const RUSD: TokenConfig = {
@@ -158,6 +163,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
         ...(env.committee && { confidentialToken: LOCAL_CONFIDENTIAL_TOKEN.address }),
         ...(env.committee && MESSAGE_CONTRACTS),
         ...(env.committee && !bite && COMMITTEE_CONTRACTS),
+        ...(env.shielded && !bite && SHIELDED_CONTRACTS),
       },
     };
   });
@@ -178,6 +184,7 @@ export function localConfig(env: Environment, secrets: LocalSecrets): Config {
       : null,
     stellar: env.stellar ? simulatedStellar(ports.stellar, env.blockTimeMs, secrets.relayerKey) : null,
     rosterFile: env.committee ? join(env.dataDir, "committee/roster.json") : null,
+    shieldedKeys: env.shielded ? join(env.dataDir, "shielded") : null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? Math.max(30_000, 10 * env.blockTimeMs) },
     egress: {
       allowedRanges: ["127.0.0.0/8", "::1/128", ...env.allowedRanges],

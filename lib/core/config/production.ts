@@ -163,6 +163,7 @@ export function productionConfig(env: Environment, path: string, source: Variabl
     kms: masterKeys.every(isPlain) ? {} : readKmsSettings(source),
     relayerKey,
     spareRelayerKeys,
+    shieldedKeys: env.shieldedKeys ?? null,
     bridge: { feeBps: env.bridgeFeeBps, waitMs: env.bridgeWaitMs ?? 600_000 },
     egress: {
       allowedRanges: env.allowedRanges,
