@@ -25,3 +25,10 @@ test("once a release has spoilt a batch, the next stops short of any mint but it
   queue.steps[4].request.outcome = 5;
   expect(await queue.size()).toBe(2);
 });
+
+test("mints that were released already do not cut a batch short", async () => {
+  const queue = newQueue(["transfer", "mint", "mint", "transfer", "mint"]);
+  await queue.size();
+  for (const i of [1, 2]) queue.steps[i].request.outcome = 5;
+  expect(await queue.size()).toBe(4);
+});

@@ -1,5 +1,5 @@
-import { type Batch, MAX_BATCH } from "@/lib/protocol/confidential/batch";
-import { kindOf } from "@/lib/protocol/confidential/requests";
+import { type Batch, MAX_BATCH, type Step } from "@/lib/protocol/confidential/batch";
+import { kindOf, outcomeOf } from "@/lib/protocol/confidential/requests";
 
 const WARY_MS = 60_000;
 
@@ -9,7 +9,7 @@ type Read = (lastId: bigint) => Promise<Batch | undefined>;
  * Chooses how far the next callback goes. It keeps to its choice until the head of the queue moves: members wait for
  * confirmations, and would never catch up with a batch that grew with each block.
  *
- * Only `releaseTo` can spoil a young batch, by cancelling a mint in it. After that, batches stop short of the next mint
+ * Only `releaseTo` can spoil a young batch, by cancelling a mint in it. After that, batches stop short of the next pending mint
  * for a while, so that whoever keeps doing it delays the others and cannot starve them.
  */
 export function createBatchChooser(
@@ -26,9 +26,13 @@ export function createBatchChooser(
     }
     const furthest = firstId + BigInt(MAX_BATCH - 1);
     let batch = await read(lastQueued < furthest ? lastQueued : furthest);
-    const mint = batch?.steps.findIndex(({ request }, i) => i > 0 && kindOf(request.kind) === "mint") ?? -1;
+    const mint = batch?.steps.findIndex((step, i) => i > 0 && isPendingMint(step)) ?? -1;
     if (batch && mint > 0 && Date.now() < waryUntil) batch = await read(batch.firstId + BigInt(mint - 1));
     chosen = batch?.firstId === firstId ? batch : undefined;
     return chosen;
   };
+}
+
+function isPendingMint({ request }: Step): boolean {
+  return kindOf(request.kind) === "mint" && outcomeOf(request.outcome) === "pending";
 }
