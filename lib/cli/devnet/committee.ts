@@ -43,6 +43,7 @@ export async function runCommittee(
     randomnessSender: contracts.randomnessSender,
     router: contracts.router,
     messageProxy: contracts.messageProxy,
+    confidentialTokens: contracts.confidentialToken ? [contracts.confidentialToken] : [],
     bite,
   }));
   const members = localPorts(config.port).committee.map((port, i) => {

@@ -1,4 +1,4 @@
-import { encodeFunctionData, keccak256 } from "viem";
+import { encodeFunctionData, isAddressEqual, keccak256 } from "viem";
 import { confidentialAbi } from "@/lib/protocol/confidential/abi";
 import { type Batch, decodeBatch, MAX_BATCH } from "@/lib/protocol/confidential/batch";
 import { RpcError } from "../../chain/rpc";
@@ -6,11 +6,12 @@ import type { Witness } from "../member/check-request";
 import type { BatchName } from "./messages";
 
 /**
- * The batch, if this member's own node shows exactly it at confirmation depth. Any contract may be named as the token:
- * every secret is bound to its token's address, so one that poses as a token learns only its own.
+ * The batch, if this member's own node shows exactly it at confirmation depth. Every secret is bound to its token's
+ * address, so a contract that poses as a token learns only its own. It can waste the work of a member that lists none.
  */
 export async function readBatch(witnesses: Witness[], name: BatchName): Promise<Batch | undefined> {
   const witness = witnesses.find(({ chainId }) => chainId === name.chainId);
+  if (witness?.confidentialTokens?.every((token) => !isAddressEqual(token, name.token))) return undefined;
   const data = encodeFunctionData({
     abi: confidentialAbi,
     functionName: "readBatch",
@@ -23,7 +24,8 @@ export async function readBatch(witnesses: Witness[], name: BatchName): Promise<
   if (!returned || keccak256(returned) !== name.digest) return undefined;
   try {
     const batch = decodeBatch(name, returned);
-    return batch.steps.length <= MAX_BATCH ? batch : undefined;
+    const lastId = batch.firstId + BigInt(batch.steps.length - 1);
+    return batch.steps.length <= MAX_BATCH && lastId === BigInt(name.lastId) ? batch : undefined;
   } catch {
     return undefined;
   }

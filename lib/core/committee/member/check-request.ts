@@ -24,6 +24,7 @@ export type Witness = {
   /** What the router said of these swaps at confirmation depth. */
   standings: (requestIds: Hex[]) => Promise<readonly Standing[]>;
   messageProxy: Address | undefined;
+  confidentialTokens: Address[] | undefined;
   /** What a contract answered at confirmation depth. */
   callConfirmed: (to: Address, data: Hex) => Promise<Hex | undefined>;
   close: () => Promise<void>;
@@ -36,6 +37,7 @@ export function createWitness({
   randomnessSender,
   router,
   messageProxy,
+  confidentialTokens,
 }: Settings["networks"][number]): Witness {
   const network = `eip155:${chainId}`;
   const { rpc, close } = createRpc(network, rpcUrl);
@@ -95,5 +97,15 @@ export function createWitness({
     return confirmed < 0 ? undefined : rpc({ method: "eth_call", params: [{ to, data }, toHex(confirmed)] });
   };
 
-  return { chainId, height, confirms, router, standings, messageProxy, callConfirmed, close };
+  return {
+    chainId,
+    height,
+    confirms,
+    router,
+    standings,
+    messageProxy,
+    confidentialTokens,
+    callConfirmed,
+    close,
+  };
 }

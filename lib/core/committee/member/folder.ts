@@ -25,6 +25,8 @@ const settingsSchema = z.strictObject({
       randomnessSender: contract,
       router: contract,
       messageProxy: contract,
+      /** Without this list, it computes for any contract that poses as a token. */
+      confidentialTokens: z.array(contract.unwrap()).optional(),
       /** Whether it gives decryption shares for the orders that this chain fixes. */
       bite: z.boolean().optional(),
     }),
