@@ -1,4 +1,4 @@
-import type { ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 import type { Hex } from "viem";
 import { useSession } from "@/components/api/use-session";
 import { Dialog } from "@/components/ui/dialog";
@@ -24,12 +24,18 @@ type HandOver = {
   onMined?: (transaction: Hex, call: ContractCall) => Promise<void>;
 };
 
-type TrackedCall = { review: (draft: TrackedDraft) => void; dialog: ReactNode };
+type TrackedCall = {
+  review: (draft: TrackedDraft) => void;
+  dialog: ReactNode;
+  /** How many calls the page has taken over. As a form's key it empties the form, so nothing is sent twice by a slip. */
+  handedOver: number;
+};
 
 /** Reviews and sends one call at a time. A reload brings it back at the step that it had reached. */
 export function useTrackedCall(name: string, { onSent, onMined }: HandOver): TrackedCall {
   const { address } = useSession();
   const [order, saved] = useTabState<Order>(`${name}.${address}`);
+  const [handedOver, setHandedOver] = useState(0);
 
   function review({ takes, ...draft }: TrackedDraft): void {
     saved.save({ id: `${name}.${Date.now()}`, call: toCall({ ...draft, done: "" }, address), takes });
@@ -41,18 +47,23 @@ export function useTrackedCall(name: string, { onSent, onMined }: HandOver): Tra
     if (saved.read()?.id === id) saved.clear();
   }
 
-  if (!order) return { review, dialog: null };
+  if (!order) return { review, dialog: null, handedOver };
   const { call } = order;
+
+  function finish(): void {
+    setHandedOver((count) => count + 1);
+    if (order) close(order);
+  }
 
   function sent(transaction: Hex): void {
     if (!onSent) return;
     onSent(transaction, call);
-    if (order) close(order);
+    finish();
   }
 
   async function mined(transaction: Hex): Promise<void> {
     await onMined?.(transaction, call);
-    if (order) close(order);
+    finish();
   }
 
   const dialog = (
@@ -61,7 +72,7 @@ export function useTrackedCall(name: string, { onSent, onMined }: HandOver): Tra
       <Steps order={order} onSent={sent} onMined={mined} />
     </Dialog>
   );
-  return { review, dialog };
+  return { review, dialog, handedOver };
 }
 
 type StepsProps = { order: Order; onSent: (hash: Hex) => void; onMined: (hash: Hex) => Promise<void> };

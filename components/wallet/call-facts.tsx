@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { Address } from "@/components/ui/address";
 import { TestMoneyBadge } from "@/components/ui/badge";
 import { Facts } from "@/components/ui/facts";
-import { coins } from "./coins";
+import { coins, coinSymbol } from "./coins";
 import type { ContractCall } from "./contract-call";
 
 /** What a user should know before signing a call. */
@@ -12,7 +12,10 @@ export function CallFacts({ call }: { call: ContractCall }): ReactNode {
     <Facts
       facts={{
         ...call.facts,
-        "You send": call.wei === "0" ? "Only gas" : `${coins(BigInt(call.wei), network)}, plus gas`,
+        "You send":
+          call.wei === "0"
+            ? `No ${coinSymbol(network)}, only gas`
+            : `${coins(BigInt(call.wei), network)}, plus gas`,
         Network: (
           <>
             {network.label} {network.local && <TestMoneyBadge />}

@@ -107,3 +107,14 @@ test("the catalogue, the reference and free tiers", async ({ page, api }) => {
   await page.getByText("Change a free tier's limits").click();
   await checkPage(page, "the reference");
 });
+
+test("the Private pages of a new account", async ({ page, api: _signedIn }) => {
+  await visit(
+    page,
+    "/view",
+    "/dashboard/private/messages",
+    "/dashboard/private/encrypted",
+    "/dashboard/private",
+  );
+  for (const opener of ["Wrap", "Send", "Top up"]) await checkDialog(page, opener);
+});

@@ -61,7 +61,6 @@ test("a holder wraps, sends in secret, lets an auditor in and cuts them off", as
   await page.getByRole("link", { name: "Private" }).click();
   await expect(balance(page)).toContainText("Encrypted");
   await expect(page.getByText("No requests yet")).toBeVisible();
-  await checkPage(page, "the token, new");
 
   await test.step("a view key, after a refusal and a switch of account", async () => {
     wallet.answers.set("personal_sign", "reject");
@@ -138,6 +137,7 @@ test("a holder wraps, sends in secret, lets an auditor in and cuts them off", as
     await expect(balance(page)).toHaveText(/^21\.858408 /);
     await expect(auditor.getByText("does not open the balance")).toBeVisible();
     await expect(balance(auditor)).toContainText("Encrypted");
+    await checkPage(auditor, "an auditor who was cut off");
 
     await page.evaluate(() => {
       for (const name of Object.keys(localStorage))
@@ -224,6 +224,7 @@ test("a stuck deposit is released, an overdraft fails alone, and fees are topped
     "success",
   );
   await expect(page.getByText("4 USDC is held for you")).toBeVisible();
+  await checkPage(page, "a stuck deposit");
   await button(page, "Release").click();
   await confirm(page, "Release", "4 USDC is back in your wallet");
   expect(await usdc.balanceOf(account.address)).toBe(5_000_000n);
@@ -248,6 +249,7 @@ test("a stuck deposit is released, an overdraft fails alone, and fees are topped
     await page.getByLabel("View key", { exact: true }).fill(generatePrivateKey());
     await button(page, "Use this key").click();
     await expect(page.getByText("not this account’s view key")).toBeVisible();
+    await checkPage(page, "a view key from elsewhere");
     await page.getByLabel("View key", { exact: true }).fill(key.privateKey);
     await button(page, "Use this key").click();
     await expect(balance(page)).toHaveText(/^0 /);
@@ -274,7 +276,6 @@ test("an encrypted transfer shows nothing until it is ordered, and all of it aft
   await expect(page.getByText("Nothing to watch yet")).toBeVisible();
   await button(page, "Add $100 of test USDC on SKALE Base Sepolia").click();
   await expect(page.getByText("100 USDC in your wallet")).toBeVisible();
-  await checkPage(page, "an encrypted transaction, new");
 
   await page.getByLabel("Recipient").fill(recipient);
   await page.getByLabel("Amount").fill("101");
@@ -285,10 +286,12 @@ test("an encrypted transfer shows nothing until it is ordered, and all of it aft
   wallet.answers.set("wallet_addEthereumChain", "reject");
   await button(review(page), "Send encrypted").click();
   await expect(review(page)).toContainText("did not switch to SKALE Base Sepolia");
+  await checkPage(page, "the review of an encrypted transfer");
   await button(review(page), "Send encrypted").click();
   await expect(page.getByRole("list", { name: "Steps of the transaction" })).toContainText(
     "Done: Sent encrypted",
   );
+  await expect(page.getByLabel("Amount")).toHaveValue("");
   await page.reload();
 
   await expect(page.getByRole("list", { name: "Steps of the transaction" })).toContainText(
@@ -320,11 +323,17 @@ test("a note that its receiver refuses is retried, and the next arrives at once"
 }) => {
   const note = "<b>Grüße</b> ✓";
   const message = dialog(page, /^Message$/);
-  for (const network of ["base-sepolia", "avalanche-fuji"])
+  for (const network of ["avalanche-fuji", "skale-base-sepolia"])
     await api("POST", "/v1/faucet", { network, address: wallet.account.address });
   await page.goto("/dashboard/private/messages");
   await button(page, "Review note").click();
   await expect(page.getByText("Write a note")).toBeVisible();
+  const [from, to] = ["From", "To"].map((name) => page.getByLabel(name, { exact: true }));
+  await from!.selectOption("Avalanche Fuji");
+  await to!.selectOption("SKALE Base Sepolia");
+  await page.reload();
+  await expect(from!).toHaveValue("avalanche-fuji");
+  await expect(to!).toHaveValue("skale-base-sepolia");
 
   await button(page, "Refuse my notes").click();
   await confirm(page, "Refuse my notes", "will fail");
@@ -348,6 +357,7 @@ test("a note that its receiver refuses is retried, and the next arrives at once"
   await button(review(page), "Send note").click();
   await expect(message).toContainText("Done: Delivered", COMMITTEE);
   await button(message, "Close").click();
+  await expect(page.getByLabel("Note", { exact: true })).toHaveValue("");
   const table = page.getByRole("table", { name: "Messages" });
   await expect(table).toContainText(`Failed${note}`);
   await checkPage(page, "messages");
@@ -355,13 +365,14 @@ test("a note that its receiver refuses is retried, and the next arrives at once"
   await table.getByText(note).click();
   await button(message, "Retry").click();
   await confirm(page, "Retry", "The message is delivered");
-  await expect(message).toContainText(/Failed: Handed to its receiver.*Done: Delivered/);
+  await expect(message).toContainText(/Failed: Its receiver did not take it.*Done: Delivered/);
 });
 
 test("each page says when a node is down or the instance lacks its feature", async ({ page, chain, api }) => {
   await page.route(`${chain.rpcUrl}/**`, (route) => route.abort());
   await page.goto("/dashboard/private");
-  await expect(page.getByText("This did not load")).toBeVisible();
+  await expect(page.getByText("node did not answer")).toBeVisible();
+  await checkPage(page, "the token without a node");
   await page.unrouteAll();
   await button(page, "Try again").click();
   await expect(balance(page)).toBeVisible();
@@ -377,6 +388,7 @@ test("each page says when a node is down or the instance lacks its feature", asy
   await expect(page.getByText("no network that takes encrypted transactions")).toBeVisible();
   await page.getByRole("link", { name: "Messages" }).click();
   await expect(page.getByText("carries no messages")).toBeVisible();
+  await checkPage(page, "an instance without messages");
 });
 
 test("the token's ciphers load with its page, and not before", async ({ page, wallet: _installed }) => {

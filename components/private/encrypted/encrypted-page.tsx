@@ -30,11 +30,11 @@ export function EncryptedPage(): ReactNode {
 
 function Encrypted({ network }: { network: NetworkView }): ReactNode {
   const [hash, watch] = useUrlState("transaction");
-  const { review, dialog } = useTrackedCall(`encrypted.${network.id}`, { onSent: watch });
+  const { review, dialog, handedOver } = useTrackedCall(`encrypted.${network.id}`, { onSent: watch });
   const [first, ...others] = assetsOf([network]);
   return (
     <Columns aside={<EncryptedTrust network={network} />}>
-      {first && <TransferCard assets={[first, ...others]} onReview={review} />}
+      {first && <TransferCard key={handedOver} assets={[first, ...others]} onReview={review} />}
       <WatchCard network={network} hash={hash} onChoose={watch} />
       {dialog}
     </Columns>

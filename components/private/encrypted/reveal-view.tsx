@@ -74,7 +74,7 @@ export function RevealView({
               Amount: "Hidden",
             }}
           />
-          <CodeBlock label={`The ciphertext, ${size(data)} bytes`} text={data} />
+          <Data label={`The ciphertext, ${size(data)} bytes`} text={data} />
         </Side>
         <Side title="After">
           {typeof revealed === "object" ? (
@@ -86,7 +86,7 @@ export function RevealView({
                   ...transferFacts(network, revealed),
                 }}
               />
-              <CodeBlock label="The decrypted data" text={revealed.data} />
+              <Data label="The decrypted data" text={revealed.data} />
             </>
           ) : (
             <p className="text-[13px] text-muted">{ending ? "Nothing was revealed." : "Not revealed yet."}</p>
@@ -94,6 +94,15 @@ export function RevealView({
         </Side>
       </div>
     </>
+  );
+}
+
+function Data({ label, text }: { label: string; text: string }): ReactNode {
+  return (
+    <div>
+      <p className="mb-1.5 text-xs font-medium text-muted">{label}</p>
+      <CodeBlock label={label} text={text} />
+    </div>
   );
 }
 

@@ -1,5 +1,4 @@
 import { useQuery } from "@tanstack/react-query";
-import { ScanEye } from "lucide-react";
 import type { ReactNode } from "react";
 import { isHash, type Hex } from "viem";
 import { useConfig } from "wagmi";
@@ -9,7 +8,6 @@ import { Card } from "@/components/ui/card";
 import { Form } from "@/components/ui/form";
 import { Loaded } from "@/components/ui/loaded";
 import { Notice } from "@/components/ui/notice";
-import { EmptyState } from "@/components/ui/states";
 import { TextField } from "@/components/ui/text-field";
 import { useForm } from "@/components/ui/use-form";
 import { describeWalletError } from "@/components/wallet/wallet-error";
@@ -21,13 +19,18 @@ const FOLLOW_MS = 1_000;
 
 type WatchCardProps = { network: NetworkView; hash: string; onChoose: (hash: string) => void };
 
+/** On a phone the card is below the form, where a transfer would be revealed unseen. */
+function bringIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: "center" });
+}
+
 export function WatchCard({ network, hash, onChoose }: WatchCardProps): ReactNode {
   if (!isHash(hash)) {
     return (
-      <Card title="What observers see">
-        <EmptyState icon={ScanEye} title="Nothing to watch yet">
-          Send a transfer above, or look up anyone’s by its hash.
-        </EmptyState>
+      <Card
+        title="What observers see"
+        description="Nothing to watch yet. Send a transfer above, or look up anyone’s by its hash."
+      >
         <LookUp onChoose={onChoose} />
       </Card>
     );
@@ -36,9 +39,9 @@ export function WatchCard({ network, hash, onChoose }: WatchCardProps): ReactNod
     <Card
       title="What observers see"
       description={
-        <>
+        <span key={hash} ref={bringIntoView}>
           Read from the node, as anyone could: <Address value={hash} what="transaction hash" />
-        </>
+        </span>
       }
       actions={
         <Button size="sm" onClick={() => onChoose("")}>

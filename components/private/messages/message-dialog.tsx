@@ -20,7 +20,7 @@ import { MessageBadge, noteOf } from "./message-words";
 const FOLLOW_MS = 1_000;
 const PAST: Record<MessageStatus, string> = {
   sent: "Sent",
-  failed: "Handed to its receiver",
+  failed: "Its receiver did not take it",
   delivered: "Delivered",
 };
 const AHEAD: Step = {
@@ -39,8 +39,12 @@ export function MessageDialog({ messageId, onClose }: { messageId: string; onClo
       Meterlock has not seen this message on chain yet. It shows here once its block is confirmed.
     </Notice>
   );
+  const hasArrived = query.data !== undefined && query.data.status !== "sent";
+  const description = hasArrived
+    ? "All of this is public on both networks."
+    : "It carries on if you close this or leave.";
   return (
-    <Dialog title="Message" description="It carries on if you close this or leave." onClose={onClose}>
+    <Dialog title="Message" description={description} onClose={onClose}>
       <Loaded query={query} missing={missing}>
         {(message) => <Message message={message} />}
       </Loaded>
@@ -102,7 +106,7 @@ function Message({ message }: { message: MessageView }): ReactNode {
       </div>
       {status === "failed" && (
         <Notice tone="danger" actions={retryButton}>
-          <p>{failure?.reason}</p>
+          <p className="font-medium">{failure?.reason}</p>
           <p>It holds up no other message, and anyone can retry it.</p>
         </Notice>
       )}

@@ -41,7 +41,7 @@ function Messages(): ReactNode {
   const config = useConfig();
   const [first, second, ...others] = boardsOf(useInstance().networks);
   const [messageId, follow] = useUrlState("message");
-  const { review, dialog } = useTrackedCall("note", {
+  const { review, dialog, handedOver } = useTrackedCall("note", {
     async onMined(transaction, { contract }) {
       const logs = await readLogs(config, contract, transaction);
       const [sent] = parseEventLogs({ abi, eventName: "NoteSent", logs });
@@ -52,7 +52,7 @@ function Messages(): ReactNode {
   return (
     <Columns aside={<MessagesTrust />}>
       {first && second ? (
-        <NoteCard boards={[first, second, ...others]} onReview={review} />
+        <NoteCard key={handedOver} boards={[first, second, ...others]} onReview={review} />
       ) : (
         <Notice>
           Only registered contracts send messages, and this instance has no example board to send yours. You

@@ -7,9 +7,10 @@ import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Form } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
-import { SelectField } from "@/components/ui/select-field";
+import { SelectField, type Option } from "@/components/ui/select-field";
 import { TextField } from "@/components/ui/text-field";
 import { useForm } from "@/components/ui/use-form";
+import { useUrlState } from "@/components/ui/use-url-state";
 import type { Contract } from "@/components/wallet/contract-call";
 import { useReview } from "@/components/wallet/contract-calls";
 import { useChainQuery } from "@/components/wallet/use-chain-query";
@@ -24,25 +25,26 @@ function noteError(text: string): string | undefined {
   return length > MAX_NOTE_BYTES ? `This is ${length} bytes, and ${MAX_NOTE_BYTES} fit` : undefined;
 }
 
+function optionOf({ network }: Contract): Option {
+  return { value: network.name, label: network.label };
+}
+
 type NoteCardProps = { boards: [Contract, Contract, ...Contract[]]; onReview: (draft: TrackedDraft) => void };
 
 export function NoteCard({ boards, onReview }: NoteCardProps): ReactNode {
   const config = useConfig();
-  const boardOn = (id: string): Contract => boards.find(({ network }) => network.id === id) ?? boards[0];
+  // The route is in the URL, so that the board that refused a note is still the chosen one after a reload.
+  const [fromName, setFrom] = useUrlState("from");
+  const [toName, setTo] = useUrlState("to");
+  const from = boards.find(({ network }) => network.name === fromName) ?? boards[0];
+  const others = boards.filter((board) => board !== from);
+  const to = others.find(({ network }) => network.name === toName) ?? others[0] ?? boards[1];
   const form = useForm({
-    initial: { from: boards[0].network.id, to: boards[1].network.id, text: "" },
+    initial: { text: "" },
     check: ({ text }) => ({ text: noteError(text) }),
-    send: ({ from, to, text }) =>
-      noteCall(
-        config.getClient({ chainId: boardOn(from).network.chainId }),
-        boardOn(from),
-        boardOn(to),
-        text,
-      ),
+    send: ({ text }) => noteCall(config.getClient({ chainId: from.network.chainId }), from, to, text),
     onSuccess: onReview,
   });
-  const { from, to } = form.values;
-  const options = boards.map(({ network }) => ({ value: network.id, label: network.label }));
   return (
     <Card
       title="Send a note to another network"
@@ -52,18 +54,14 @@ export function NoteCard({ boards, onReview }: NoteCardProps): ReactNode {
         <div className="grid grid-cols-1 gap-4 sm:grid-cols-2">
           <SelectField
             label="From"
-            options={options}
-            value={from}
-            onChange={(id) => form.change({ from: id, to: id === to ? from : to })}
+            options={boards.map(optionOf)}
+            value={from.network.name}
+            onChange={setFrom}
           />
-          <SelectField
-            label="To"
-            options={options.filter(({ value }) => value !== from)}
-            {...form.field("to")}
-          />
+          <SelectField label="To" options={others.map(optionOf)} value={to.network.name} onChange={setTo} />
         </div>
         <TextField label="Note" rows={2} hint={`Up to ${MAX_NOTE_BYTES} bytes.`} {...form.field("text")} />
-        <Refusal board={boardOn(to)} />
+        <Refusal board={to} />
       </Form>
     </Card>
   );

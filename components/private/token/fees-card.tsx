@@ -4,6 +4,7 @@ import { AskDialog, type Question } from "@/components/subscriptions/ask-dialog"
 import { Button } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Facts } from "@/components/ui/facts";
+import { counted } from "@/components/ui/typed-count";
 import { coins, coinsError, coinSymbol, parseCoins, zeroError } from "@/components/wallet/coins";
 import { topUpCall, withdrawFeesCall, type Caller } from "./token-calls";
 
@@ -36,13 +37,13 @@ export function FeesCard({ caller }: { caller: Caller }): ReactNode {
   return (
     <Card
       title="Callback fees"
-      description="Each request pays for the committee’s answer, even if it fails. This page adds what your deposit lacks; an x402 payment cannot."
+      description="Each request pays for the committee’s answer, even if it fails. A deposit is optional: this page sends what it lacks with the request."
     >
       <Facts
         facts={{
           "Each callback": coins(fee, network),
           "Your deposit": coins(deposit, network),
-          "Enough for": fee === 0n ? null : (deposit / fee).toLocaleString("en-US"),
+          "Enough for": fee === 0n ? null : counted(Number(deposit / fee), "callback"),
         }}
       />
       <div className="flex flex-wrap gap-2">

@@ -38,8 +38,9 @@ export function RequestDialog({ asset, id, onClose }: RequestDialogProps): React
   useEffect(() => {
     if (hasEnded) void queries.invalidateQueries({ queryKey: [ACCOUNT_QUERIES] });
   }, [hasEnded, queries]);
+  const description = hasEnded ? "All of this is public." : "It carries on if you close this or leave.";
   return (
-    <Dialog title={`Request ${id}`} description="It carries on if you close this or leave." onClose={onClose}>
+    <Dialog title={`Request ${id}`} description={description} onClose={onClose}>
       <Loaded query={query}>{(request) => <Request asset={asset} request={request} />}</Loaded>
     </Dialog>
   );

@@ -44,8 +44,8 @@ export function UnlockBalance({ caller, onRequest }: UnlockProps): ReactNode {
     <>
       <p className="text-[13px] text-muted">
         {isFirst ? "To read it you need a view key." : "Your view key opens it."} A signature from your wallet
-        makes that key, on any device. It is never sent or stored, and it cannot spend. Sign for it on no site
-        that you would not show your balance.
+        makes that key, on any device. It is never sent or stored, and it cannot spend. Any site that gets
+        this signature can read your balance.
       </p>
       <SignForKey
         asset={caller.asset}
