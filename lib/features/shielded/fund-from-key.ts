@@ -90,7 +90,7 @@ export async function signDepositFromKey(
       { fields: { network, address: from, priceUsd: usdToJson(usd), availableUsd: usdToJson(has) } },
     );
   }
-  await finishCall(core, call, { status: 202, headers: {} });
+  await finishCall(core, call, { status: 202, headers: {}, body: "" });
   return held;
 }
 
