@@ -11,8 +11,6 @@ type Requirements = {
   extra: { feePayer: string; memo?: string };
 };
 
-export type SolanaRail = Awaited<ReturnType<typeof solanaRail>>;
-
 /** The local Solana chain of a stack started with `METERLOCK_SOLANA: "on"`. Balances are read from the chain itself. */
 export async function solanaRail({ url }: { url: string }) {
   const { networks } = succeeded(await send(`${url}/v1/networks`));

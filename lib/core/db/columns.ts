@@ -35,6 +35,11 @@ export function newId(kind: string): string {
   return `${kind}_${v7().replaceAll("-", "")}`;
 }
 
+/** Sorts before every id that is made from this time on, and after every earlier one. */
+export function idAt(kind: string, timeMs: number): string {
+  return `${kind}_${Math.max(0, timeMs).toString(16).padStart(12, "0")}`;
+}
+
 /** Whether a "last used" time is due to be written again. Once a minute keeps a busy key's row from being a bottleneck. */
 export function isStale(lastUsedAt: Date | null): boolean {
   return lastUsedAt === null || Date.now() - lastUsedAt.getTime() > 60_000;

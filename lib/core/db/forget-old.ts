@@ -2,6 +2,7 @@ import { and, inArray, lt, type SQL } from "drizzle-orm";
 import type { PgColumn, PgTable } from "drizzle-orm/pg-core";
 import type { Core } from "../core";
 import type { Task } from "../jobs";
+import { idAt } from "./columns";
 
 const ROWS_AT_ONCE = 5000;
 const LONGEST_RUN_MS = 45_000;
@@ -15,9 +16,7 @@ export function forgetOld({ name, table, idKind, which }: Log): Task<Core> {
     schedule: "*/10 * * * *",
     run: async ({ background: { db }, config: { guards } }) => {
       if (guards.logDays === null) return;
-      const before = `${idKind}_${Math.max(0, Date.now() - guards.logDays * 86_400_000)
-        .toString(16)
-        .padStart(12, "0")}`;
+      const before = idAt(idKind, Date.now() - guards.logDays * 86_400_000);
       const old = db
         .select({ id: table.id })
         .from(table)

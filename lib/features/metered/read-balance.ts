@@ -2,16 +2,18 @@ import type { Core } from "@/lib/core/core";
 import { readCounters } from "@/lib/core/ledger/ledger";
 import type { Rail } from "@/lib/core/rails/rail";
 import { toUsd, usdToJson } from "@/lib/protocol/money";
+import type { Wallet } from "./tables";
 import type { BalanceView, Holding } from "./views";
-import { findWallet, walletCounter } from "./wallet";
+import { walletCounter, walletOn, walletsOf } from "./wallet";
 
 /** In dollars, over all the operator's tokens on one network. */
 export type NetworkBalance = { network: string; tokens: Record<string, Exact> } & Exact;
 
 type Exact = { balance: bigint; held: bigint };
 
-export function readBalances(core: Core, keyId: string): Promise<NetworkBalance[]> {
-  return Promise.all(core.rails.map((rail) => balanceOn(core, keyId, rail)));
+export async function readBalances(core: Core, keyId: string): Promise<NetworkBalance[]> {
+  const wallets = await walletsOf(core, [keyId]);
+  return Promise.all(core.rails.map((rail) => balanceOn(core, walletOn(rail, wallets), rail)));
 }
 
 export function toBalanceView(balances: NetworkBalance[]): BalanceView {
@@ -30,8 +32,7 @@ function toHolding({ balance, held }: Exact): Holding {
   return { balance: usdToJson(balance), held: usdToJson(held) };
 }
 
-async function balanceOn(core: Core, keyId: string, rail: Rail): Promise<NetworkBalance> {
-  const wallet = await findWallet(core, keyId, rail);
+async function balanceOn(core: Core, wallet: Wallet, rail: Rail): Promise<NetworkBalance> {
   const total: NetworkBalance = { network: rail.network.name, balance: 0n, held: 0n, tokens: {} };
   for (const token of rail.network.tokens) {
     const counter = walletCounter(rail, token, wallet);

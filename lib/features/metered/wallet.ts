@@ -29,9 +29,14 @@ export async function walletsOf(core: Core, keyIds: string[]): Promise<Wallet[]>
   return read();
 }
 
-export async function findWallet(core: Core, keyId: string, { family }: Rail): Promise<Wallet> {
-  const wallet = (await walletsOf(core, [keyId])).find((one) => one.family === family);
-  if (!wallet) throw new Error(`${keyId} has no ${family} wallet.`);
+export async function findWallet(core: Core, keyId: string, rail: Rail): Promise<Wallet> {
+  return walletOn(rail, await walletsOf(core, [keyId]));
+}
+
+/** Picks from the wallets of one key. */
+export function walletOn({ family }: Rail, wallets: Wallet[]): Wallet {
+  const wallet = wallets.find((one) => one.family === family);
+  if (!wallet) throw new Error(`A key has no ${family} wallet.`);
   return wallet;
 }
 

@@ -1,11 +1,11 @@
 import { errorReply } from "@/lib/core/http/errors";
-import { discard } from "@/lib/core/http/message";
 import { keeping } from "@/lib/core/idempotency/kept-reply";
 import { SettlementPendingError, settleClaim } from "@/lib/features/facilitator/settle-claim";
 import { callOrigin, OriginError, probeOrigin } from "./call-origin";
 import { toDeliver } from "./lost-answer";
 import { readAhead } from "./read-ahead";
-import { isCutOff, paidBy, type Result, type Sale } from "./sale";
+import { paidBy, type Result, type Sale } from "./sale";
+import { giveOnceSettled } from "./serve-flat";
 
 const STILL_GOOD = " The payment is settled and still good: send the same payment again.";
 
@@ -39,19 +39,11 @@ export async function chargeThenServe(sale: Sale): Promise<Result> {
 
 /** The same for an origin that does its work once for each `X-Meterlock-Payment`, and so is asked until it has answered. */
 export async function chargeThenServeUntilAnswered(sale: Sale): Promise<Result> {
-  const { core, call, authorization, delivery } = sale;
+  const { core, call } = sale;
   const transaction = await settleFirst(sale);
   const response = await callOrigin(core, call, paidBy(sale)).catch((error: unknown) => {
     if (error instanceof OriginError) error.message += STILL_GOOD;
     throw error;
   });
-  try {
-    const { reply, keepsake } = toDeliver(call, response, await readAhead(response)());
-    if (isCutOff(response, call.request.signal)) throw new SettlementPendingError(transaction);
-    await delivery.give(keepsake);
-    return { reply, charged: { transaction, amount: authorization.amount } };
-  } catch (error) {
-    discard(response);
-    throw error;
-  }
+  return giveOnceSettled(sale, response, readAhead(response), transaction);
 }

@@ -6,6 +6,8 @@ import { toDeliver } from "./lost-answer";
 import { readAhead } from "./read-ahead";
 import { isCutOff, msLeftToServe, paidBy, type Result, type Sale } from "./sale";
 
+type Reading = ReturnType<typeof readAhead>;
+
 /** The default. Settles between the origin's headers and the buyer's first byte, and only for a status below 400. */
 export async function serveThenCharge(sale: Sale): Promise<Result> {
   const { core, call, claim, authorization } = sale;
@@ -16,25 +18,38 @@ export async function serveThenCharge(sale: Sale): Promise<Result> {
     ...paidBy(sale),
     timeoutMs: alreadyPaid ? undefined : msLeftToServe(authorization),
   });
-  return chargeForAnswer(sale, response, readAhead, alreadyPaid);
+  return chargeForAnswer(sale, response, { alreadyPaid });
 }
 
 export async function chargeForAnswer(
-  { core, call, claim, authorization, delivery }: Sale,
+  sale: Sale,
   response: Upstream,
-  read: typeof readAhead = readAhead,
-  alreadyPaid?: string,
+  { alreadyPaid, whole }: { alreadyPaid?: string; whole?: Reading } = {},
 ): Promise<Result> {
-  const { signal } = call.request;
   if (response.status >= 400) return { reply: response };
+  const { core, claim, call } = sale;
+  if (isCutOff(response, call.request.signal)) {
+    discard(response);
+    throw new OriginError(new UpstreamError("broken", "broke off its answer"));
+  }
+  return giveOnceSettled(
+    sale,
+    response,
+    whole ?? readAhead(response),
+    alreadyPaid ?? settleClaim(core, claim, call.request.signal),
+  );
+}
 
+export async function giveOnceSettled(
+  { call, authorization, delivery }: Sale,
+  response: Upstream,
+  whole: Reading,
+  settled: string | Promise<string>,
+): Promise<Result> {
   try {
-    if (isCutOff(response, signal))
-      throw new OriginError(new UpstreamError("broken", "broke off its answer"));
-    const whole = read(response);
-    const transaction = alreadyPaid ?? (await settleClaim(core, claim, signal));
+    const transaction = await settled;
     const { reply, keepsake } = toDeliver(call, response, await whole());
-    if (isCutOff(response, signal)) throw new SettlementPendingError(transaction);
+    if (isCutOff(response, call.request.signal)) throw new SettlementPendingError(transaction);
     await delivery.give(keepsake);
     return { reply, charged: { transaction, amount: authorization.amount } };
   } catch (error) {

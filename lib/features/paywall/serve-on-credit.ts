@@ -58,7 +58,7 @@ export async function serveOnCredit(sale: Sale): Promise<Result> {
       throw new OriginError(new UpstreamError("broken", "broke off its answer"));
     const { reply, keepsake } = toDeliver(call, response, whole);
     if (!(await delivery.giveOnCredit(keepsake)))
-      return await chargeForAnswer(sale, response, () => async () => whole);
+      return await chargeForAnswer(sale, response, { whole: async () => whole });
     return { reply, charged: { transaction: "", amount: authorization.amount, deferred: true } };
   } catch (error) {
     discard(response);

@@ -1,4 +1,4 @@
-import { type Address, getAddress, type Hex } from "viem";
+import { type Address, getAddress } from "viem";
 
 /** The name of the extension, and of the request header that answers it. */
 export const SIGN_IN = "sign-in-with-x";
@@ -19,7 +19,6 @@ export type SignInInfo = {
 /** `chainId` is a CAIP-2 id. */
 export type SignInChallenge = { info: SignInInfo; supportedChains: { chainId: string; type: string }[] };
 export type UnsignedProof = SignInInfo & { address: Address; chainId: string; type: "eip191" };
-export type SignInProof = UnsignedProof & { signature: Hex };
 
 /** The EIP-4361 text. Times are copied as they were written, since the signature is over those very characters. */
 export function signInMessage(proof: UnsignedProof): string {

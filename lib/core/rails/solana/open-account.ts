@@ -1,6 +1,7 @@
 import type { Instruction } from "@solana/kit";
 import { and, eq, gte, isNotNull, ne, sql } from "drizzle-orm";
 import { periodOf } from "@/lib/protocol/period";
+import { idAt } from "../../db/columns";
 import { toPayload, toWire } from "@/lib/protocol/solana/build-payment";
 import {
   compile,
@@ -68,7 +69,7 @@ async function requireRoom({ ground: { network }, accountsPerDay }: Parts, tx: D
   await lock(tx, `open accounts ${network.id}`);
   const { id, sponsor, status, request } = railSubmissions;
   // Ids start with their time, and only they are indexed.
-  const today = `send_${periodOf("daily", new Date()).start.getTime().toString(16).padStart(12, "0")}`;
+  const today = idAt("send", periodOf("daily", new Date()).start.getTime());
   const opened = await tx.$count(
     railSubmissions,
     and(
