@@ -5,12 +5,14 @@ import {AccessManaged} from "@openzeppelin/contracts/access/manager/AccessManage
 import {Address} from "@openzeppelin/contracts/utils/Address.sol";
 import {SafeCast} from "@openzeppelin/contracts/utils/math/SafeCast.sol";
 
-/// @notice Deposits of the native token, from which each request pays whoever sends its callback.
+/// @notice Deposits of the native token, from which each request pays for its callback.
 abstract contract CallbackFees is AccessManaged {
     uint96 public callbackFee;
+    address public operator;
     mapping(address holder => uint256) public ethBalanceOf;
 
     event CallbackFeeSet(uint256 fee);
+    event OperatorSet(address indexed operator);
 
     error CallbackFeeMissing(address payer, uint256 held, uint256 needed);
     error DepositTooSmall(uint256 held, uint256 wanted);
@@ -23,6 +25,11 @@ abstract contract CallbackFees is AccessManaged {
     function setCallbackFee(uint256 fee) external restricted {
         callbackFee = SafeCast.toUint96(fee);
         emit CallbackFeeSet(fee);
+    }
+
+    function setOperator(address account) external restricted {
+        operator = account;
+        emit OperatorSet(account);
     }
 
     function withdraw(uint256 amount, address receiver) external {

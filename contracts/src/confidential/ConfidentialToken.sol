@@ -37,7 +37,7 @@ abstract contract ConfidentialToken is Eip3009, Eip2612, RequestQueue {
         AccessManaged(setup.authority)
         RequestQueue(setup.validator)
     {
-        (committeeKey, callbackFee) = (setup.committeeKey, setup.callbackFee);
+        (committeeKey, callbackFee, operator) = (setup.committeeKey, setup.callbackFee, setup.operator);
     }
 
     /// @param amount Encrypted for this chain, this token and the caller.

@@ -73,6 +73,7 @@ struct Balance {
 /// @param authority An AccessManager.
 /// @param validator Checks the `callback` key's signatures, under the application `callback-v1`.
 /// @param committeeKey The `confidential` key, which amounts are encrypted to.
+/// @param operator The account that sends callbacks, and earns their fees.
 struct Setup {
     string name;
     string symbol;
@@ -80,4 +81,5 @@ struct Setup {
     ISignatureScheme validator;
     bytes committeeKey;
     uint96 callbackFee;
+    address operator;
 }

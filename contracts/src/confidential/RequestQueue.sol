@@ -13,6 +13,8 @@ import {ViewerKeys} from "./ViewerKeys.sol";
 abstract contract RequestQueue is CallbackFees, ViewerKeys, ReentrancyGuard {
     uint256 private constant MAX_BATCH = 16;
     uint256 private constant PATIENCE = 1 hours;
+    /// @dev The operator advances fees for x402 payers, who could otherwise race its callback and keep them.
+    uint256 private constant OPERATOR_TURN = 10 minutes;
 
     ISignatureScheme public immutable VALIDATOR;
 
@@ -46,7 +48,8 @@ abstract contract RequestQueue is CallbackFees, ViewerKeys, ReentrancyGuard {
         VALIDATOR = validator;
     }
 
-    /// @notice Ends the requests from `nextInLine` to `lastId`, and pays their fees to the caller, who may be anyone.
+    /// @notice Ends the requests from `nextInLine` to `lastId`. Anyone may call, but earns only the fees of requests that
+    /// the operator has left for ten minutes. The rest go to the operator's deposit.
     /// @param digest The hash of what `readBatch(lastId)` gave the committee, the balances and their versions included.
     function callback(
         uint256 lastId,
@@ -75,7 +78,11 @@ abstract contract RequestQueue is CallbackFees, ViewerKeys, ReentrancyGuard {
             Request storage request = _requests[firstId + i];
             if (request.outcome != Outcome.Pending) continue;
             if (outcomes[i] == Outcome.Pending) revert MalformedCallback();
-            fees += request.fee;
+            if (msg.sender == operator || block.timestamp >= request.queuedAt + OPERATOR_TURN) {
+                fees += request.fee;
+            } else {
+                ethBalanceOf[operator] += request.fee;
+            }
             _end(firstId + i, outcomes[i]);
         }
         Address.sendValue(payable(msg.sender), fees);

@@ -81,6 +81,14 @@ contract ConfidentialCallbacksTest is WrapperFixture {
         _books(100, 0);
     }
 
+    function test_AStrangerEarnsOnlyFeesThatTheOperatorHasLeft() public {
+        vm.warp(vm.getBlockTimestamp() + 10 minutes);
+        _wrap(BOB, 5);
+        _as(CAROL, _answer(2));
+        _eq(CAROL.balance, FEE);
+        _eq(_deposit(RELAYER), FEE);
+    }
+
     function test_ARequestNeedsItsFeeWhichEscrowThenKeeps() public {
         _refused(
             ALICE, abi.encodeCall(token.withdraw, (1000 * FEE, ALICE)), CallbackFees.DepositTooSmall.selector

@@ -153,6 +153,7 @@ contract ConfidentialTokenTest is WrapperFixture {
         vm.prank(ADMIN);
         IAccessManager(manager).grantRole(1, BOB, 0);
         _refused(BOB, abi.encodeCall(token.setCallbackFee, (0)), unauthorized);
+        _refused(BOB, abi.encodeCall(token.setOperator, (BOB)), unauthorized);
 
         _as(BOB, _call(selectors[0], CAROL, type(uint128).max));
         _refused(BOB, _call(selectors[0], CAROL, 1), ConfidentialToken.SupplyTooLarge.selector);

@@ -40,7 +40,7 @@ abstract contract WrapperFixture is Test {
     /// @dev Alice, Bob and Carol each get the underlying token and a deposit for 1,000 fees.
     function _useNew(string memory artifact, uint256 argument) internal {
         Setup memory setup =
-            Setup("Secret", "SEC", manager, ISignatureScheme(committee.VALIDATOR()), "key", FEE);
+            Setup("Secret", "SEC", manager, ISignatureScheme(committee.VALIDATOR()), "key", FEE, RELAYER);
         token = ConfidentialWrapper(payable(vm.deployCode(artifact, abi.encode(setup, argument))));
         IDeal(address(vm)).deal(address(this), 1 ether);
         for (uint256 i = 0; i < 3; ++i) {

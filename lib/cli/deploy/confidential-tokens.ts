@@ -75,7 +75,15 @@ async function createToken(
     site,
     `${contract} ${symbol} (${name}, ${last}) for ${authority}, ${validator} and ${shortKey(keys.confidential)}`,
     contract,
-    { name, symbol, authority, validator, committeeKey: keys.confidential, callbackFee },
+    {
+      name,
+      symbol,
+      authority,
+      validator,
+      committeeKey: keys.confidential,
+      callbackFee,
+      operator: site.relayer,
+    },
     last,
   );
 }

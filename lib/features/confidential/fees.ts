@@ -25,7 +25,7 @@ export async function requireSponsor(core: Core, chain: Chain, batch: Batch): Pr
   return ANONYMOUS;
 }
 
-/** A fee that the relayer advanced returns to its deposit if the request expires. It stays there until it is worth the gas. */
+/** The relayer's deposit gets the advances for requests that expire, and the fees of others' callbacks. It stays until it is worth the gas. */
 export async function collectRefunds(office: Office, deposit: bigint): Promise<void> {
   const { chain, relayer, token } = office;
   const name = `callback fee refunds ${token}`;

@@ -40,6 +40,8 @@ export const confidentialAbi = /* @__PURE__ */ parseAbi([
 
   "function callbackFee() view returns (uint96)",
   "function setCallbackFee(uint256 fee)",
+  "function operator() view returns (address)",
+  "function setOperator(address account)",
   "function deposit(address receiver) payable",
   "function withdraw(uint256 amount, address receiver)",
   "function ethBalanceOf(address holder) view returns (uint256)",

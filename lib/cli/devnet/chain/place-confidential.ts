@@ -45,6 +45,7 @@ export async function placeConfidential({
     validator: CALLBACK_SCHEME,
     committeeKey: committeeKeys.confidential,
     callbackFee: CALLBACK_FEE,
+    operator: relayer,
   };
   await place(address, "ConfidentialWrapper", setup, network.tokens[0].address);
 }
