@@ -2,9 +2,17 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  resolve: { alias: [{ find: /^@\//, replacement: fileURLToPath(new URL("./", import.meta.url)) }] },
+  resolve: {
+    alias: [
+      { find: /^@\//, replacement: fileURLToPath(new URL("./", import.meta.url)) },
+      {
+        find: /^meterlock-prover$/,
+        replacement: fileURLToPath(new URL("prover/index.mjs", import.meta.url)),
+      },
+    ],
+  },
   test: {
-    include: ["{lib,components}/**/*.test.{ts,tsx}", "e2e/{interop,faults}/**/*.test.ts"],
+    include: ["{lib,components,prover}/**/*.test.{ts,tsx}", "e2e/{interop,faults}/**/*.test.ts"],
     setupFiles: ["e2e/harness/seed-properties.ts"],
     // Most files run a database and two chains of their own.
     maxWorkers: 2,

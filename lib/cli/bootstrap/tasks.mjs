@@ -2,6 +2,7 @@
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import { buildContracts, buildPages, buildServer, bundle } from "./build.mjs";
+import { buildCircuit } from "./build-circuit.mjs";
 import { buildEntryPoints, buildTypes } from "./build-package.mjs";
 import { root } from "./checkout.mjs";
 import { foundryBinary } from "./foundry.mjs";
@@ -15,6 +16,7 @@ import { exitWith, StartError } from "./start-error.mjs";
 async function build() {
   await buildContracts();
   await buildServer();
+  await buildCircuit();
   await buildPackage();
   await buildPages();
 }
@@ -104,6 +106,7 @@ async function lint() {
       "lib/cli/lint/tests.oxlintrc.json",
       "lib",
       "components",
+      "prover",
       "e2e/interop",
       "e2e/faults",
     ]),

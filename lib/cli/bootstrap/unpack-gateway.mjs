@@ -13,6 +13,7 @@ const SOURCES = [
   "contracts/src",
   "contracts/test",
   "lib",
+  "prover",
   "public",
   "foundry.toml",
   "next.config.ts",
