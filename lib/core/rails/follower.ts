@@ -1,10 +1,10 @@
-import { and, eq, gt, lt, min, type SQL, sql } from "drizzle-orm";
+import { and, eq, type SQL, sql } from "drizzle-orm";
 import { type Loop, startLoop } from "../async/loop";
 import type { Db } from "../db/connect";
 import { lock, transact } from "../db/transact";
 import { waitUntil } from "../db/wait-until";
 import { callsSignal } from "../relayer/relayer";
-import { readCursor } from "../watcher/blocks";
+import { forgetBlocksBefore, readCursor } from "../watcher/blocks";
 import { watcherBlocks } from "../watcher/tables";
 import { progressSignal } from "../watcher/watcher";
 import { type AuthorizationId, authorizationKey, type Rail, type RailListener, type Use } from "./rail";
@@ -122,12 +122,5 @@ async function close(tx: Db, network: string, ended: AuthorizationId[]): Promise
 /** Only the first block and the newest are kept, as there is no reorg to find. */
 async function storeCursor(tx: Db, network: string, { number, timestamp }: Head): Promise<void> {
   await tx.insert(watcherBlocks).values({ network, number, hash: "", timestamp }).onConflictDoNothing();
-  const here = eq(watcherBlocks.network, network);
-  const first = tx
-    .select({ number: min(watcherBlocks.number) })
-    .from(watcherBlocks)
-    .where(here);
-  await tx
-    .delete(watcherBlocks)
-    .where(and(here, gt(watcherBlocks.number, first), lt(watcherBlocks.number, number)));
+  await forgetBlocksBefore(tx, network, number);
 }

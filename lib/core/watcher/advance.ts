@@ -1,8 +1,8 @@
-import { and, eq, gt, lt, min } from "drizzle-orm";
+import { and, eq, gt } from "drizzle-orm";
 import type { RpcLog } from "viem";
 import type { Chain } from "../chain/chain";
 import type { Db } from "../db/connect";
-import { type Block, fetchBlock, isOnChain, readCursor } from "./blocks";
+import { type Block, fetchBlock, forgetBlocksBefore, isOnChain, readCursor } from "./blocks";
 import { type LogFilter, PAGE_BLOCKS, readLogs } from "./read-logs";
 import { watcherBlocks } from "./tables";
 
@@ -91,14 +91,5 @@ async function rewindIfForked(
 async function storeCursor(chain: Chain, tx: Db, { number, hash, timestamp }: Block): Promise<void> {
   const network = chain.network.id;
   await tx.insert(watcherBlocks).values({ network, number, hash, timestamp });
-  if (number % 100 !== 0) return;
-  // The first block stays, as the place where an audit starts reading.
-  const here = eq(watcherBlocks.network, network);
-  const first = tx
-    .select({ number: min(watcherBlocks.number) })
-    .from(watcherBlocks)
-    .where(here);
-  await tx
-    .delete(watcherBlocks)
-    .where(and(here, gt(watcherBlocks.number, first), lt(watcherBlocks.number, number - KEPT_BLOCKS)));
+  if (number % 100 === 0) await forgetBlocksBefore(tx, network, number - KEPT_BLOCKS);
 }

@@ -1,4 +1,4 @@
-import { and, desc, eq, lte } from "drizzle-orm";
+import { and, desc, eq, gt, lt, lte, min } from "drizzle-orm";
 import { type Hex, toHex } from "viem";
 import type { Chain } from "../chain/chain";
 import { ChainUnavailableError } from "../chain/rpc";
@@ -43,4 +43,16 @@ export async function readCursor(db: Db, network: string, atMost?: number): Prom
     .orderBy(desc(watcherBlocks.number))
     .limit(1);
   return block;
+}
+
+/** The first block stays, as the place where an audit starts reading. */
+export async function forgetBlocksBefore(tx: Db, network: string, number: number): Promise<void> {
+  const here = eq(watcherBlocks.network, network);
+  const first = tx
+    .select({ number: min(watcherBlocks.number) })
+    .from(watcherBlocks)
+    .where(here);
+  await tx
+    .delete(watcherBlocks)
+    .where(and(here, gt(watcherBlocks.number, first), lt(watcherBlocks.number, number)));
 }

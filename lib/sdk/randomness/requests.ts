@@ -7,13 +7,7 @@ import {
   parseEventLogs,
   type Transport,
 } from "viem";
-import {
-  estimateFeesPerGas,
-  getChainId,
-  readContract,
-  waitForTransactionReceipt,
-  writeContract,
-} from "viem/actions";
+import { getChainId, readContract, waitForTransactionReceipt, writeContract } from "viem/actions";
 import type { CommitteeKeyView } from "@/lib/features/requests/views";
 import { billingAbi } from "@/lib/protocol/billing-abi";
 import { g2FromHex } from "@/lib/protocol/bls/evm";
@@ -22,6 +16,7 @@ import { randomnessFrom, type RandomnessProof } from "@/lib/protocol/randomness"
 import { randomnessAbi } from "@/lib/protocol/randomness-abi";
 import { callGateway } from "../call-gateway";
 import { poll, type PollOptions } from "../poll";
+import { priceRequest } from "../price-request";
 
 const abi = [...randomnessAbi, ...billingAbi] as const;
 
@@ -45,20 +40,12 @@ export async function requestRandomness(
   wallet: Client<Transport, Chain, Account>,
   { sender, callbackGasLimit = 0, subId = 0n }: RandomnessRequest,
 ): Promise<{ requestId: bigint; transaction: Hex }> {
-  const fees = await estimateFeesPerGas(wallet);
-  const price = await readContract(wallet, {
-    address: sender,
-    abi,
-    functionName: "estimateRequestPriceNative",
-    args: [callbackGasLimit, fees.maxFeePerGas],
-  });
   const transaction = await writeContract(wallet, {
     address: sender,
     abi,
-    ...fees,
+    ...(await priceRequest(wallet, sender, callbackGasLimit, subId)),
     functionName: "requestRandomnessWithSubscription",
     args: [callbackGasLimit, subId],
-    value: subId === 0n ? price : 0n,
   });
   const { logs } = await waitForTransactionReceipt(wallet, { hash: transaction });
   const [requested] = parseEventLogs({ abi, eventName: "RandomnessRequested", logs });

@@ -8,17 +8,12 @@ import {
   parseEventLogs,
   type Transport,
 } from "viem";
-import {
-  estimateFeesPerGas,
-  getChainId,
-  readContract,
-  waitForTransactionReceipt,
-  writeContract,
-} from "viem/actions";
+import { getChainId, readContract, waitForTransactionReceipt, writeContract } from "viem/actions";
 import { billingAbi } from "@/lib/protocol/billing-abi";
 import { blocklockAbi, ciphertextFromStruct, ciphertextToStruct } from "@/lib/protocol/timelock/abi";
 import { type Condition, decodeCondition, encodeCondition } from "@/lib/protocol/timelock/condition";
 import { decryptWithKey, encrypt, type Lock } from "@/lib/protocol/timelock/ibe";
+import { priceRequest } from "../price-request";
 import { explainRevert } from "./explain-revert";
 import { TimelockError } from "./instance";
 
@@ -39,16 +34,10 @@ export async function requestBlocklock(
   wallet: Client<Transport, Chain, Account>,
   { sender, lock, message, callbackGasLimit = 0, subId = 0n }: RequestParameters,
 ): Promise<{ requestId: bigint; transaction: Hex }> {
-  const contract = { address: sender, abi: senderAbi } as const;
-  const fees = await estimateFeesPerGas(wallet);
-  const price = await readContract(wallet, {
-    ...contract,
-    functionName: "estimateRequestPriceNative",
-    args: [callbackGasLimit, fees.maxFeePerGas],
-  });
   const transaction = await writeContract(wallet, {
-    ...contract,
-    ...fees,
+    address: sender,
+    abi: senderAbi,
+    ...(await priceRequest(wallet, sender, callbackGasLimit, subId)),
     functionName: "requestBlocklockWithSubscription",
     args: [
       callbackGasLimit,
@@ -56,7 +45,6 @@ export async function requestBlocklock(
       encodeCondition(lock.condition),
       ciphertextToStruct(encrypt(lock, message)),
     ],
-    value: subId === 0n ? price : 0n,
   }).catch(explainRevert);
   const { logs } = await waitForTransactionReceipt(wallet, { hash: transaction });
   const [requested] = parseEventLogs({ abi: blocklockAbi, eventName: "BlocklockRequested", logs });
