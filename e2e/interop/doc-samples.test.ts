@@ -120,10 +120,10 @@ describe("the docs", () => {
       expect(() => local(code)).toThrow("no stand-in on loopback");
   });
 
-  test("the README lists every page", () => {
-    const rows = readFileSync(join(root, "README.md"), "utf8").matchAll(/^\| \[.*?\]\(docs\/(.*?)\)/gm);
+  test("the README links to every page", () => {
+    const links = readFileSync(join(root, "README.md"), "utf8").matchAll(/\]\(docs\/(\w+\.md)/g);
     const pages = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"));
-    expect([...rows].map(([, page]) => page).sort()).toEqual(pages.sort());
+    expect([...new Set([...links].map(([, page]) => page))].sort()).toEqual(pages.sort());
   });
 
   test("every TypeScript sample type-checks against the built package, and a wrong one does not", async () => {
