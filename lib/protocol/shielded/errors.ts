@@ -16,9 +16,10 @@ export type ShieldedErrorCode =
   | "invalid_proof"
   | "prover_missing"
   | "gateway_lied"
+  | "unconfirmed"
   | "reverted";
 
-/** Its message never holds a link or a secret. */
+/** Its message never holds a link or a secret. Only after `unconfirmed` may funds still move. */
 export class ShieldedError extends Error {
   override readonly name = "ShieldedError";
   readonly code: ShieldedErrorCode;

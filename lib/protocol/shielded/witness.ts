@@ -1,14 +1,17 @@
+import { poseidon2 } from "poseidon-lite/poseidon2";
 import type { Proof, Spend } from "./context";
 import { ShieldedError } from "./errors";
-import { type MerklePath, rootOf } from "./merkle-path";
+import type { MerklePath } from "./feed";
 import { changeOf, type Note, type Secret } from "./note";
+
+type Steps = Pick<MerklePath, "siblings" | "bits">;
 
 /** Where a note lies in the state tree, and its label in the association tree. */
 export type Membership = {
   stateRoot: bigint;
-  statePath: MerklePath;
+  statePath: Steps;
   associationRoot: bigint;
-  associationPath: MerklePath;
+  associationPath: Steps;
 };
 
 /** The `spend` circuit's signals by name, the six public ones first. It holds the note's key. */
@@ -37,6 +40,13 @@ export type SpendTerms = {
   context: bigint;
   membership: Membership;
 };
+
+export function rootOf(leaf: bigint, { siblings, bits }: Steps): bigint {
+  return siblings.reduce((node, sibling, level) => {
+    if (sibling === 0n) return node;
+    return poseidon2(bits[level] ? [sibling, node] : [node, sibling]);
+  }, leaf);
+}
 
 /** Checks both paths against their roots, so that a wrong one costs no proof. */
 export function spendInput({ secret, note, amount, context, membership }: SpendTerms): SpendInput {

@@ -1,0 +1,16 @@
+export type { LinkView, PoolView } from "@/lib/protocol/shielded/api";
+export type { Proof } from "@/lib/protocol/shielded/context";
+export { ShieldedError, type ShieldedErrorCode } from "@/lib/protocol/shielded/errors";
+export { InvalidFeedError } from "@/lib/protocol/shielded/feed";
+export { parseLink, parseQuote, parseRequestSecret } from "@/lib/protocol/shielded/strings";
+export type { SpendInput } from "@/lib/protocol/shielded/witness";
+export { GatewayError } from "../call-gateway";
+export { claimLink, type ClaimOptions, readLink } from "./claim";
+export { exitSPR, takeBackLink } from "./exit";
+export { exitSPRWithWallet, takeBackWithWallet } from "./exit-by-wallet";
+export { createLink, type FundedLink, fundLink, type KeepLink, newLink } from "./fund";
+export { type PayOptions, paySPR } from "./pay";
+export { getPool } from "./pool";
+export { type RedeemOptions, redeemSPR } from "./redeem";
+export { type IssueOptions, issueSPR, newRequestSecret, readRequestFunds, readSPR } from "./request";
+export type * from "./types";
