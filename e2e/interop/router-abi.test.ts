@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from "vitest";
 import { buildContracts } from "@/lib/cli/bootstrap/build.mjs";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { messageProxyAbi, noteBoardAbi } from "@/lib/protocol/messages/abi";
+import { groth16VerifierAbi, payoutRouterAbi, shieldedPoolAbi } from "@/lib/protocol/shielded/abi";
 import { bridgeAbi, governanceAbi, routerAbi } from "@/lib/protocol/swaps/abi";
 import { root } from "../harness/build";
 
@@ -115,4 +116,11 @@ test.each(["function", "event", "error"])("each %s in our own ABIs is in the com
   expect(entriesOf(proxy, kind)).toMatchObject(entriesOf(messageProxyAbi, kind));
   // The board passes the proxy's errors on.
   expect(entriesOf([...proxy, ...board], kind)).toMatchObject(entriesOf(noteBoardAbi, kind));
+  const [verifier, pool, payouts] = ["Groth16Verifier", "ShieldedPool", "PayoutRouter"].map(
+    (name) => readArtifact(name).abi,
+  );
+  const errors = [...verifier, ...pool].filter(({ type }) => type === "error");
+  expect(entriesOf(verifier, kind)).toMatchObject(entriesOf(groth16VerifierAbi, kind));
+  expect(entriesOf([...errors, ...pool], kind)).toMatchObject(entriesOf(shieldedPoolAbi, kind));
+  expect(entriesOf([...errors, ...payouts], kind)).toMatchObject(entriesOf(payoutRouterAbi, kind));
 });

@@ -42,6 +42,7 @@ async function main(): Promise<number> {
       name: { type: "string" },
       symbol: { type: "string" },
       decimals: { type: "string" },
+      "fee-bps": { type: "string" },
       help: { type: "boolean", short: "h" },
     },
   });

@@ -16,13 +16,14 @@ import type { Feature } from "@/lib/core/feature";
 import { withPagePolicy } from "@/lib/core/http/page-policy";
 import { createHttpServer } from "@/lib/core/http/server";
 import { type JobRunner, runJobs } from "@/lib/core/jobs";
-import { refuseOlderDatabase } from "@/lib/core/relayer/unrecorded-nonces";
 import { createMetricsServer } from "@/lib/core/telemetry/metrics-server";
 import { startTracing } from "@/lib/core/telemetry/tracing";
 import { takeUpKeys } from "@/lib/core/vault/take-up-keys";
-import { checkLate } from "./check-late";
+import { checkLate, checkOutside } from "./check-late";
 import { featuresFor } from "./features";
 import { SEALED_COLUMNS } from "./master-key/sealed-columns";
+import { hasPool } from "./shielded/check-pool";
+import { readCeremonyKey } from "./shielded/key-folder";
 
 const BACKLOG = 4096;
 
@@ -31,6 +32,8 @@ export type Role = { serve: boolean; work: boolean; pages: boolean };
 
 /** Runs the gateway until SIGTERM or SIGINT, then lets requests under way finish. */
 export async function serve(config: Config, role: Role): Promise<void> {
+  // This much needs no node.
+  if (!config.local && config.networks.some(hasPool)) readCeremonyKey(config.shieldedKeys);
   const stopRequested = new Promise((resolve) => process.on("SIGTERM", resolve).on("SIGINT", resolve));
   const [barePages] = await Promise.all([role.pages ? loadPages(config) : null, migrate(config.databaseUrl)]);
   const stopTracing = await startTracing(process.env);
@@ -41,9 +44,7 @@ export async function serve(config: Config, role: Role): Promise<void> {
   process.on("unhandledRejection", (err) => core.log.error({ err }, "unhandled rejection"));
   const keysInUse = await takeUpKeys(core, SEALED_COLUMNS);
   await checkChains(core);
-  const checked = await Promise.all(
-    core.evm.map((network) => config.local || refuseOlderDatabase(core, network)),
-  );
+  const checked = await Promise.all(core.evm.map((network) => config.local || checkOutside(core, network)));
 
   const features = featuresFor(config);
   for (const feature of features) await feature.prepare?.(core);

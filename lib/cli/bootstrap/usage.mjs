@@ -53,7 +53,10 @@ addresses. Run it again to go on after any failure: nothing is deployed twice.
   --write  Add the addresses to the file
 
 --only also takes confidential, a confidential wrapper of the first token, and mintable, a confidential
-token with --name, --symbol and --decimals (18 by default). The owner administers both.`,
+token with --name, --symbol and --decimals (18 by default). The owner administers both.
+
+--only shielded adds a shielded pool of the first token, with the keys in METERLOCK_SHIELDED_KEYS.
+--fee-bps is the owner's part of each redemption: 0 by default, and 500 at most.`,
   doctor: `doctor [--json]
 
 Checks Node.js, the settings, the ports, the database, each chain's id and contracts, the relayer's

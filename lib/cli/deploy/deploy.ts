@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Address } from "viem";
 import { privateKeyToAccount } from "viem/accounts";
 import { tryLock } from "@/lib/cli/bootstrap/lock.mjs";
+import { hasPool, requireSoundPool } from "@/lib/cli/shielded/check-pool";
 import { connectNodes, WrongChainError } from "@/lib/core/chain/failover";
 import { RpcError } from "@/lib/core/chain/rpc";
 import { fetchCertificate } from "@/lib/core/committee/find-group";
@@ -14,6 +15,7 @@ import { type Journal, openJournal } from "./journal";
 import { COMMITTEE_PARTS, type Governance, KEYS_OF_PARTS, PLAIN_PARTS, ROUTER_STEP } from "./parts";
 import { type DeployFlags, type Order, readOrder } from "./read-order";
 import { resume } from "./send-step";
+import { addShielded } from "./shielded-pool";
 import { report, type Site } from "./site";
 import { findWellKnown, requireCancun, requireSoundContracts } from "./survey";
 import { type OwnerCall, wireRouter } from "./wire-router";
@@ -41,6 +43,8 @@ export async function deploy(source: Variables, names: string[], flags: DeployFl
       if (wrongChain) throw wrongChain;
       await requireCancun(site);
       await requireSoundContracts(site);
+      if (order.shielded && hasPool(site.network))
+        await requireSoundPool(site.rpc, site.network, order.shielded.keysFolder);
     }
     const ownerCalls = await build(order, sites, journal);
     const contracts = Object.fromEntries(
@@ -63,7 +67,9 @@ async function build(order: Order, sites: Site[], journal: Journal): Promise<Own
   const governed = sites.filter(({ network }) =>
     order.partsOf(network).some((part) => part in COMMITTEE_PARTS),
   );
-  const owners = new Map(governed.map((site) => [site, settleOwner(site, order.owner)]));
+  const owners = new Map(
+    (order.shielded ? sites : governed).map((site) => [site, settleOwner(site, order.owner)]),
+  );
   const wanted = governed.flatMap(({ network }) => order.partsOf(network));
   const keys = order.rosterFile && governed.length > 0 && (await fetchKeys(order.rosterFile, wanted));
 
@@ -75,6 +81,7 @@ async function build(order: Order, sites: Site[], journal: Journal): Promise<Own
     for (const [name, add] of Object.entries(PLAIN_PARTS)) if (parts.includes(name)) await add(site);
     for (const [name, add] of Object.entries(COMMITTEE_PARTS))
       if (keys && owner && parts.includes(name)) await add(site, { owner, keys }, order.mintable);
+    if (order.shielded && owner) await addShielded(site, owner, order.shielded);
     await requireSoundContracts(site);
   }
 

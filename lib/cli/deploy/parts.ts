@@ -174,7 +174,7 @@ async function foreseeRouter(site: Site): Promise<Address> {
 }
 
 /** A proxy takes up the last step of its kind, so any other would hand out a contract that obeys other keys. */
-function requireMadeWith(site: Site, contract: string, kind: string, wanted: string): void {
+export function requireMadeWith(site: Site, contract: string, kind: string, wanted: string): void {
   const made = entriesOf(site).findLast(({ step, outcome }) => step.startsWith(kind) && outcome === "done");
   if (made?.step === wanted) return;
   throw new ConfigError(

@@ -7,8 +7,14 @@ import { readEnvironment, type Variables } from "@/lib/core/config/environment";
 import { readConfigFile, readKeys } from "@/lib/core/config/production";
 import { type MintableFlags, readMintable } from "./confidential-tokens";
 import { COMMITTEE_PARTS, PLAIN_PARTS, USUAL_COMMITTEE_PARTS } from "./parts";
+import { readShieldedOrder, type ShieldedOrder } from "./shielded-pool";
 
-export type DeployFlags = { owner?: string; only?: string; write?: boolean } & MintableFlags;
+export type DeployFlags = {
+  owner?: string;
+  only?: string;
+  write?: boolean;
+  "fee-bps"?: string;
+} & MintableFlags;
 
 /** What the command was asked to do, checked as far as can be without a node. */
 export type Order = {
@@ -21,11 +27,13 @@ export type Order = {
   relayer: Address;
   owner: Address | undefined;
   mintable: MintableFlags;
+  /** Null unless a shielded pool is asked for. */
+  shielded: ShieldedOrder | null;
   partsOf: (network: NetworkConfig) => string[];
 };
 
 export function readOrder(source: Variables, names: string[], flags: DeployFlags): Order {
-  const { configFile, dataDir } = readEnvironment(source);
+  const { configFile, dataDir, shieldedKeys } = readEnvironment(source);
   if (!configFile)
     throw new ConfigError("Set METERLOCK_CONFIG. The local chains have their contracts already.");
   const { networks, rosterFile } = readConfigFile(configFile);
@@ -43,13 +51,15 @@ export function readOrder(source: Variables, names: string[], flags: DeployFlags
   const owner = flags.owner === undefined ? undefined : readOwner(flags.owner, relayerKeys);
 
   const only = flags.only?.split(",");
-  const known = Object.keys({ ...PLAIN_PARTS, ...COMMITTEE_PARTS });
+  const known = [...Object.keys({ ...PLAIN_PARTS, ...COMMITTEE_PARTS }), "shielded"];
   if (only?.some((part) => !known.includes(part)))
     throw new ConfigError(`--only takes any of: ${known.join(",")}.`);
   if (!only?.includes("mintable") && (flags.name ?? flags.symbol ?? flags.decimals) !== undefined)
     throw new ConfigError("--name, --symbol and --decimals go with --only mintable.");
   if (only?.includes("mintable") && chosen.some(({ contracts }) => !contracts.mintableConfidentialToken))
     readMintable(flags);
+  if (!only?.includes("shielded") && flags["fee-bps"] !== undefined)
+    throw new ConfigError("--fee-bps goes with --only shielded.");
   const lacksCommittee = ({ family }: NetworkConfig): string | false =>
     rosterFile ? family === "arbitrum" && "the committee does not serve Arbitrum" : "there is no rosterFile";
   for (const network of chosen) {
@@ -62,6 +72,7 @@ export function readOrder(source: Variables, names: string[], flags: DeployFlags
     chosen,
     rosterFile,
     mintable: flags,
+    shielded: only?.includes("shielded") ? readShieldedOrder(shieldedKeys, flags["fee-bps"]) : null,
     key,
     relayer: privateKeyToAddress(relayerKeys[0]),
     owner,

@@ -5,6 +5,7 @@ import { runBiteChain } from "./bite/run";
 import { startChain } from "./chain/chain";
 import type { ChainOptions } from "./chain/recover";
 import { startPostgres } from "./postgres/postgres";
+import { ensureShieldedKeys } from "./shielded-keys";
 import { runSolana } from "./solana/run";
 import { runStellarSimulator } from "./stellar/run";
 
@@ -12,7 +13,7 @@ export function runPostgres(dataDir: string, databaseUrl: string): Promise<Stopp
   return keepRunning("PostgreSQL", () => startPostgres(dataDir, databaseUrl));
 }
 
-export function runChains(
+export async function runChains(
   dataDir: string,
   config: Config,
   storedTransactions: ChainOptions["storedTransactions"],
@@ -27,11 +28,21 @@ export function runChains(
         networks: networks.filter(({ contracts }) => contracts.router),
       }
     : undefined;
+  const shieldedKey = config.shieldedKeys ? await ensureShieldedKeys(config.shieldedKeys) : undefined;
   return startTogether([
     ...runSolana(dataDir, config),
     ...runStellarSimulator(dataDir, config),
     ...networks.map((network) => {
-      const options = { dataDir, network, relayer, storedTransactions, committeeKeys, swaps, networks };
+      const options = {
+        dataDir,
+        network,
+        relayer,
+        storedTransactions,
+        committeeKeys,
+        swaps,
+        networks,
+        shieldedKey,
+      };
       return network.bite
         ? runBiteChain(options, config)
         : keepRunning(network.label, () => startChain(options));

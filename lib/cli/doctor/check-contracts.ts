@@ -24,6 +24,8 @@ export async function checkContracts(rpc: Rpc, network: NetworkConfig, relayer: 
     const getter = OPERATOR_GETTERS[label];
     if (getter && !(await names(address, getter, relayer)))
       return `${label} does not have the relayer ${relayer} as its operator.`;
+    if (label === "shieldedPool" && !(await names(address, "curator()", relayer)))
+      return `shieldedPool does not have the relayer ${relayer} as its curator. Its owner can call setCurator.`;
     if (label === "bridge" && !(await names(address, "ROUTER()", network.contracts.router)))
       return "bridge was not made for this network's router.";
     return null;

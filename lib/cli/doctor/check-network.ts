@@ -1,5 +1,6 @@
 import { type Address, formatEther, type Hex } from "viem";
 import { privateKeyToAddress } from "viem/accounts";
+import { hasPool, requireServablePool } from "@/lib/cli/shielded/check-pool";
 import { goingFees } from "@/lib/core/chain/family";
 import { createRpc, type Rpc } from "@/lib/core/chain/rpc";
 import type { NetworkConfig } from "@/lib/core/config/config";
@@ -8,13 +9,17 @@ import { PAYMENT_GAS } from "@/lib/features/admin/relayers";
 import { checkContracts } from "./check-contracts";
 import { examineNode } from "./check-node";
 import { checkPreset } from "./check-preset";
-import { caution, type Finding, finding } from "./finding";
+import { attempt, caution, type Finding, finding } from "./finding";
 
 const FEW_PAYMENTS = 100n;
 const BEHIND_MS = 30_000;
 
 /** Checks every node, and through the first that is right, the contracts and every relayer account. */
-export async function* checkNetwork(network: NetworkConfig, relayerKeys: Hex[]): AsyncGenerator<Finding> {
+export async function* checkNetwork(
+  network: NetworkConfig,
+  relayerKeys: Hex[],
+  shieldedKeys: string | null,
+): AsyncGenerator<Finding> {
   const { name, chainId, blockTimeMs, rpcUrl, fallbackRpcUrls = [] } = network;
   yield* checkPreset(network);
   const nodes = await Promise.all(
@@ -52,6 +57,11 @@ export async function* checkNetwork(network: NetworkConfig, relayerKeys: Hex[]):
       if (place === 0) yield await checkContracts(rpc, network, relayer);
       yield await checkGas(rpc, network, relayer, place);
     }
+    if (hasPool(network))
+      yield await attempt(`${name} shielded pool`, async () => {
+        await requireServablePool(rpc, network, shieldedKeys);
+        return `it takes proofs made with the ${network.local ? "development keys" : "keys"} in ${shieldedKeys}`;
+      });
   } catch (error) {
     yield finding(`${name} node`, `${(error as Error).message} Run this again.`, "");
   } finally {

@@ -69,7 +69,7 @@ async function* examine(): AsyncGenerator<Finding> {
   if (config && env.configFile) yield await checkMasterKeys(config, database?.status === "ok");
   if (config && (env.configFile || isRunning)) {
     for (const network of config.networks)
-      yield* checkNetwork(network, [config.relayerKey, ...config.spareRelayerKeys]);
+      yield* checkNetwork(network, [config.relayerKey, ...config.spareRelayerKeys], config.shieldedKeys);
     yield* checkSolana(config);
     const { stellar } = config;
     if (stellar) for (const network of stellar.networks) yield* checkStellar(network, stellar.key);

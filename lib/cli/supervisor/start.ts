@@ -1,4 +1,5 @@
 import { buildContracts, buildPages } from "@/lib/cli/bootstrap/build.mjs";
+import { buildCircuit } from "@/lib/cli/bootstrap/build-circuit.mjs";
 import { step } from "@/lib/cli/bootstrap/progress.mjs";
 import { exitOnSignals } from "@/lib/cli/bootstrap/run.mjs";
 import { exitWith } from "@/lib/cli/bootstrap/start-error.mjs";
@@ -53,7 +54,11 @@ async function startParts(parts: Stoppable[], pages: boolean): Promise<void> {
   const embeddedDatabase = config.local !== null && !env.databaseUrl;
   if (!embeddedDatabase) await requireOutsideDatabase(config.databaseUrl);
 
-  await Promise.all([config.local && buildContracts(), pages && buildPages()]);
+  await Promise.all([
+    config.local && buildContracts(),
+    config.shieldedKeys && buildCircuit(),
+    pages && buildPages(),
+  ]);
 
   if (embeddedDatabase)
     parts.push(await step("Start PostgreSQL", () => runPostgres(dataDir, config.databaseUrl)));

@@ -6,6 +6,7 @@ import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { allTokens, type NetworkConfig } from "@/lib/core/config/config";
 import { MULTICALL3, PERMIT_COLLECTOR, REGISTRIES } from "@/lib/core/config/local";
 import { BITE_ADDRESS } from "@/lib/protocol/bite/envelope";
+import type { VerifyingKey } from "@/lib/protocol/shielded/verifying-key";
 import { PERMIT2 } from "@/lib/protocol/swaps/permit2";
 import { PERMIT2_PROXIES } from "@/lib/protocol/x402/permit2";
 import type { CommitteeKeys } from "../committee";
@@ -15,6 +16,7 @@ import { placeContract } from "./place-contract";
 import { placeMessages } from "./place-messages";
 import { placeRouter, type SwapSetUp } from "./place-router";
 import { placeSenders } from "./place-senders";
+import { placeShielded } from "./place-shielded";
 
 const require = createRequire(import.meta.url);
 const GAS_GRANT = parseEther("1000000");
@@ -25,6 +27,7 @@ export type SetUpContext = {
   relayer: Address;
   committeeKeys?: CommitteeKeys;
   swaps?: SwapSetUp;
+  shieldedKey?: VerifyingKey;
   /** Every local EVM chain, this one included. */
   networks?: NetworkConfig[];
 };
@@ -41,6 +44,7 @@ const STEPS: ((context: SetUpContext) => Promise<void>)[] = [
   placeConfidential,
   placeMessages,
   placeRouter,
+  placeShielded,
   placeBiteRevert,
   giveGas,
 ];
