@@ -72,7 +72,9 @@ async function proveWitness(witness, zkey, onProgress) {
     const fraction = STEPS.get(line);
     if (fraction) onProgress({ stage: "prove", fraction });
   };
-  const { proof } = await groth16.prove(zkey, witness, { debug, error: debug });
+  const { proof } = await groth16.prove(zkey, witness, { debug, error: debug }).catch((cause) => {
+    throw new Error(`The proving key is damaged, or is another circuit's: ${cause.message}`, { cause });
+  });
   /** @type {(numbers?: string[]) => [bigint, bigint]} */
   const pair = ([first = "", second = ""] = []) => [BigInt(first), BigInt(second)];
   return {

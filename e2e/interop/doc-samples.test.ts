@@ -45,6 +45,11 @@ const EXCUSED_LINES = [
     why: "another test runs it, with a motion to approve",
     by: ["e2e/faults/swaps.test.ts", '["committee", "approve", folder, message'],
   },
+  {
+    line: /^npx snarkjs |^mkdir shielded-keys$|^cp \S+ shielded-keys\/spend\.(wasm|zkey)$/,
+    why: "another test runs the ceremony's blocks, on a tiny circuit",
+    by: ["prover/test/ceremony.test.ts", 'page === "docs/ceremony.md"'],
+  },
 ];
 const NOT_CODE = [{ page: "docs/architecture.md", words: "lib/protocol/ ", why: "it is the folder layout" }];
 

@@ -115,6 +115,12 @@ describe.each([
     expect([...new Set(imported)].sort()).toEqual(Object.keys(manifest.dependencies).sort());
   });
 
+  test("it installs no GPL package, and the SDK's bundles hold none of the prover", () => {
+    expect(packages.filter((path) => /snarkjs|circom|ffjavascript|meterlock-prover/.test(path))).toEqual([]);
+    const bundles = filesIn(join(installed, "dist/package")).filter((path) => path.endsWith(".js"));
+    expect(bundles.filter((path) => /curve_bn128|"snarkjs"/.test(readFileSync(path, "utf8")))).toEqual([]);
+  });
+
   test("it holds the Solidity sources, and no test or path of the machine that packed it", () => {
     expect(
       readFileSync(join(installed, "contracts/src/randomness/RandomnessReceiverBase.sol"), "utf8"),

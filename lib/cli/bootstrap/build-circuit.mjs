@@ -50,7 +50,7 @@ function buildDevelopmentKeys() {
 }
 
 /** @returns {Promise<void>} */
-function buildWorker() {
+export function buildWorker() {
   const inputs = ["worker", "index", "curve", "load-files"].map((name) => `prover/${name}.mjs`);
   const target = { name: "prover", output: `${FOLDER}/worker.js`, inputs, tools: versionsOf("snarkjs") };
   return buildIfChanged(target, () =>

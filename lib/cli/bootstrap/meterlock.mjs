@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { buildContracts, buildPages, buildServer } from "./build.mjs";
+import { buildWorker } from "./build-circuit.mjs";
 import { buildEntryPoints, commandsBundle } from "./build-package.mjs";
 import { isPackage, readManifest, root, serverBundle } from "./checkout.mjs";
 import { requireFreePort } from "./free-port.mjs";
@@ -40,6 +41,7 @@ async function prepareGateway(command) {
   await buildServer();
   if (command === "deploy") await buildContracts();
   if (command === "serve" && !process.argv.includes("--no-pages")) await buildPages();
+  if (["serve", "start"].includes(command) && process.env.METERLOCK_SHIELDED_KEYS) await buildWorker();
   return serverBundle;
 }
 
