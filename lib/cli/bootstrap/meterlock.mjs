@@ -41,7 +41,7 @@ async function prepareGateway(command) {
   await buildServer();
   if (command === "deploy") await buildContracts();
   if (command === "serve" && !process.argv.includes("--no-pages")) await buildPages();
-  if (["serve", "start"].includes(command) && process.env.METERLOCK_SHIELDED_KEYS) await buildWorker();
+  if (command === "serve" && process.env.METERLOCK_SHIELDED_KEYS) await buildWorker();
   return serverBundle;
 }
 
