@@ -37,6 +37,11 @@ export const ACCESS: Record<Access, { label: string; text: string; headers: Reco
     text: "Takes a metered key, or an agent’s key in X-Service-Key with its X-Agent-ID.",
     headers: { "X-API-Key": "YOUR_KEY" },
   },
+  owner: {
+    label: "Any key",
+    text: "Takes a service key or a session’s token. A metered or agent key works too, for what that key made.",
+    headers: { "X-Service-Key": "YOUR_KEY" },
+  },
   facilitator: {
     label: "Facilitator",
     text: "Takes a service key, unless this instance’s facilitator is open to all.",
@@ -54,6 +59,7 @@ const SECTIONS: Record<string, string[]> = {
   Discovery: ["catalog", ".well-known"],
   "Swaps and the bridge": ["swaps", "bridge", "tokens"],
   "Timelock and randomness": ["timelock", "randomness"],
+  "Shielded payments": ["shielded-links", "shielded-payment-requests", "shielded-pools", "shielded-circuit"],
   "Activity and webhooks": ["activity", "overview", "webhooks"],
   Account: ["auth", "sessions", "totp", "service-keys", "audit-log"],
   Admin: ["admin"],

@@ -39,6 +39,20 @@ const PUBLIC = [
   "GET /v1/swaps/{requestId}",
   "GET /v1/messages",
   "GET /v1/messages/{messageId}",
+  "GET /v1/shielded-pools",
+  "GET /v1/shielded-pools/{network}",
+  "GET /v1/shielded-pools/{network}/feed",
+  "GET /v1/shielded-pools/{network}/feed/{section}/{page}/{key}",
+  "GET /v1/shielded-pools/{network}/payouts/{address}",
+  ...["withdrawals", "redemptions", "payments", "exits", "hops"].map(
+    (name) => `POST /v1/shielded-pools/{network}/${name}`,
+  ),
+  "GET /v1/shielded-circuit/{file}",
+  "POST /v1/shielded-links",
+  "GET /v1/shielded-links/{id}",
+  "GET /v1/shielded-links/{id}/proof-input",
+  "GET /v1/shielded-payment-requests/{quoteId}/redeem-proof-input",
+  "GET /facilitator/shielded-payment-requests/{quoteId}/match-status",
   "GET /v1/tokens/{network}/{token}",
   "GET /bridge/info",
   "POST /bridge/quote",
@@ -55,7 +69,7 @@ const PUBLIC = [
 
 /** For each kind of caller, the status that turns it away from each kind of route. Where there is none, it gets in. */
 const TURNED_AWAY = {
-  nobody: { account: 401, session: 401, admin: 401, spender: 401 },
+  nobody: { account: 401, session: 401, admin: 401, spender: 401, owner: 401 },
   session: { admin: 403, spender: 401 },
   serviceKey: { session: 403, admin: 403, spender: 401 },
   spender: { account: 401, session: 401, admin: 401 },
@@ -107,6 +121,18 @@ const shared = () => ({
   "/v1/randomness/{network}": ["base-sepolia"],
   "/v1/swaps/{requestId}": [zeroHash],
   "/v1/messages/{messageId}": [zeroHash],
+  "/v1/shielded-pools/{network}": ["base-sepolia"],
+  "/v1/shielded-pools/{network}/feed/{section}": ["notes"],
+  "/v1/shielded-pools/{network}/feed/{section}/{page}": ["0"],
+  "/v1/shielded-pools/{network}/feed/{section}/{page}/{key}": ["0"],
+  "/v1/shielded-pools/{network}/payouts/{address}": [stack.base.usdc],
+  "/v1/shielded-circuit/{file}": ["verification_key.json"],
+  "/v1/admin/shielded-pools/{network}": ["base-sepolia"],
+  "/v1/admin/shielded-pools/{network}/deposits/{index}": ["0"],
+  // This instance has no pool. shielded.test.ts checks who sees a link or a request.
+  "/v1/shielded-links/{id}": ["link_0"],
+  "/v1/shielded-payment-requests/{quoteId}": [zeroHash],
+  "/facilitator/shielded-payment-requests/{quoteId}": [zeroHash],
   "/v1/tokens/{network}": ["base-sepolia"],
   "/v1/tokens/{network}/{token}": [stack.base.usdc],
   "/metadata/{chain}": ["base"],
@@ -155,6 +181,9 @@ async function fillBody({ name, requestBody }) {
     nonce: "1",
     sponsor: "anonymous",
     dailyGas: 1,
+    precommitment: "1",
+    approved: false,
+    policy: "manual",
     name: "Changed",
     label: "Changed",
     paused: true,
@@ -275,7 +304,7 @@ const FOREIGN = [
 
 /** The changes that any origin may ask for. Each needs no account, or a key that the page itself has to hold. */
 const OPEN_TO_PAGES =
-  /^\/(relay|metered|facilitator|bridge|agent-keys\/consent\/(initiate|retrieve)|v1\/(faucet|swaps\/quote))/;
+  /^\/(relay|metered|facilitator|bridge|agent-keys\/consent\/(initiate|retrieve)|v1\/(faucet|swaps\/quote|shielded-))/;
 
 test("no route takes a cookie for a credential, sets one, or lets another origin make a change", async () => {
   const before = await readVictim();

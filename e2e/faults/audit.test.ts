@@ -359,7 +359,9 @@ test("it blames no record that was left sound", () => {
 
 test("it fails, names every invariant, and repeats no secret", () => {
   expect(report.ok).toBe(false);
-  for (const title of Object.values(INVARIANTS)) expect(report.output).toContain(`FAILED  ${title}`);
+  // This instance has no shielded pool. shielded.test.ts plants that invariant's violations.
+  const { shielded: _shielded, ...planted } = INVARIANTS;
+  for (const title of Object.values(planted)) expect(report.output).toContain(`FAILED  ${title}`);
   for (const secret of [key.apiKey, stack.instance.config.relayerKey])
     expect(report.output).not.toContain(secret);
 });

@@ -20,6 +20,8 @@ import { passes } from "@/lib/features/passes";
 import { paywall } from "@/lib/features/paywall";
 import { findHostedGoods } from "@/lib/features/paywall/find-goods";
 import { randomness } from "@/lib/features/randomness";
+import { shielded } from "@/lib/features/shielded";
+import { linkAuthorizations } from "@/lib/features/shielded/find-link";
 import { swaps } from "@/lib/features/swaps";
 import { timelock } from "@/lib/features/timelock";
 import { webhooks } from "@/lib/features/webhooks";
@@ -29,7 +31,7 @@ export function featuresFor({ local }: Config): Feature[] {
   // Listeners run in this order, and each reads what those before it have just decided.
   const features = [
     account,
-    facilitator(readIndirect),
+    facilitator(readIndirect, linkAuthorizations),
     paywall,
     freeTier,
     passes,
@@ -39,6 +41,7 @@ export function featuresFor({ local }: Config): Feature[] {
     bridge(findHostedGoods),
     governance,
     messages,
+    shielded(agentOrMeteredKey),
     activity,
     webhooks,
     confidential,

@@ -3,7 +3,16 @@ import type { Db } from "../db/connect";
 import type { Rail, Use } from "../rails/rail";
 
 export type Invariant =
-  "transfers" | "limits" | "responses" | "holds" | "relayer" | "escrow" | "swaps" | "messages" | "secrets";
+  | "transfers"
+  | "limits"
+  | "responses"
+  | "holds"
+  | "relayer"
+  | "escrow"
+  | "swaps"
+  | "messages"
+  | "shielded"
+  | "secrets";
 
 export const INVARIANTS: Record<Invariant, string> = {
   transfers: "Each captured payment matches one transfer on chain, and each transfer we sent has one record",
@@ -11,9 +20,10 @@ export const INVARIANTS: Record<Invariant, string> = {
   responses: "No authorization bought two responses",
   holds: "Every hold ends, and none is released while its authorization can be used",
   relayer: "The relayer has no nonce gap and no transaction it does not know of",
-  escrow: "Each contract holds what it owes in requests, subscriptions, swaps and fees",
+  escrow: "Each contract holds what it owes in requests, subscriptions, swaps, notes and fees",
   swaps: "No swap is both filled and refunded",
   messages: "Each message that arrived was sent, and arrived once and in order",
+  shielded: "Our records of each shielded pool, and the roots of its trees, are the chain's",
   secrets: "No key is in the clear in the database or the logs",
 };
 

@@ -8,6 +8,7 @@ const SECURITY: Record<Access, Record<string, []>[]> = {
   admin: [{ session: [] }],
 
   spender: [{ meteredKey: [] }, { agentKey: [], agentId: [] }],
+  owner: [{ session: [] }, { serviceKey: [] }, { meteredKey: [] }, { agentKey: [], agentId: [] }],
   facilitator: [{ serviceKey: [] }, {}],
 };
 

@@ -7,7 +7,7 @@ import type { Incoming, Reply } from "./message";
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE" | "ANY";
 
 /** Who may call a route. The OpenAPI document publishes it as `x-access`. */
-export type Access = "public" | "account" | "session" | "admin" | "spender" | "facilitator";
+export type Access = "public" | "account" | "session" | "admin" | "spender" | "owner" | "facilitator";
 
 export type Action = { action: string; subject?: string; detail?: string; clientIp: string };
 

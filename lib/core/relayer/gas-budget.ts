@@ -5,6 +5,9 @@ import { gasUse } from "./tables";
 /** Stands for every caller that has neither a service key nor an account. */
 export const ANONYMOUS = "anonymous";
 
+/** Pays for what leaves a shielded pool, which must be tied to no account. */
+export const SHIELDED = "shielded";
+
 /** `used` counts calls that are not mined yet at their gas limit. `dailyGas` is set where an admin has given a budget. */
 export type GasStanding = { sponsor: string; network: string; used: number; dailyGas: number | null };
 

@@ -4,7 +4,7 @@ import { serviceKeys } from "@/lib/core/auth/tables";
 import type { Core } from "@/lib/core/core";
 import { notFound } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
-import { ANONYMOUS, readGasStandings } from "@/lib/core/relayer/gas-budget";
+import { ANONYMOUS, readGasStandings, SHIELDED } from "@/lib/core/relayer/gas-budget";
 import { gasBudgets } from "@/lib/core/relayer/tables";
 import { parseAddress } from "@/lib/protocol/address";
 import type { GasView } from "./views";
@@ -12,7 +12,10 @@ import type { GasView } from "./views";
 const SHOWN = 200;
 
 export const gasBudgetSchema = z.strictObject({
-  sponsor: z.string().max(100).describe(`A service key's id, an account's address, or "${ANONYMOUS}"`),
+  sponsor: z
+    .string()
+    .max(100)
+    .describe(`A service key's id, an account's address, "${ANONYMOUS}" or "${SHIELDED}"`),
   dailyGas: z.int().min(0).nullable().describe("On each network. null goes back to the default"),
 });
 
@@ -38,7 +41,7 @@ export async function setGasBudget(
   const sponsor = isAddress ? inField("sponsor", () => parseAddress(given)) : given;
   if (
     !isAddress &&
-    sponsor !== ANONYMOUS &&
+    ![ANONYMOUS, SHIELDED].includes(sponsor) &&
     (await db.$count(serviceKeys, eq(serviceKeys.id, sponsor))) === 0
   )
     throw notFound("service key");

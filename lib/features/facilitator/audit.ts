@@ -1,5 +1,6 @@
 import { eq, sql } from "drizzle-orm";
 import type { AuditContext, Violation } from "@/lib/core/audit/check";
+import type { Db } from "@/lib/core/db/connect";
 import { ledgerHolds } from "@/lib/core/ledger/tables";
 import { authorizationKey, fulfils, type Rail } from "@/lib/core/rails/rail";
 import { railSubmissions } from "@/lib/core/rails/tables";
@@ -7,7 +8,13 @@ import { relayerAttempts } from "@/lib/core/relayer/tables";
 import { HOLD_STATE } from "./conclude-payments";
 import { type PaymentRow, payments } from "./tables";
 
-export async function* auditPayments({ db, chains }: AuditContext): AsyncIterable<Violation> {
+/** The authorizations on a network that the relayer sends for something other than a payment, by `authorizationKey`. */
+export type OtherRecords = (db: Db, network: string) => Promise<string[]>;
+
+export async function* auditPayments(
+  { db, chains }: AuditContext,
+  otherRecords: OtherRecords,
+): AsyncIterable<Violation> {
   const sent = await db
     .select({ hash: sql<string>`${relayerAttempts.hash}` })
     .from(relayerAttempts)
@@ -21,7 +28,7 @@ export async function* auditPayments({ db, chains }: AuditContext): AsyncIterabl
       .leftJoin(ledgerHolds, eq(ledgerHolds.id, payments.holdId))
       .where(eq(payments.network, rail.network.id));
 
-    const recorded = new Set<string>();
+    const recorded = new Set(await otherRecords(db, rail.network.id));
     for (const { payment, hold } of rows) {
       const { id, status } = payment;
       const use = uses.get(authorizationKey(payment));

@@ -2,7 +2,7 @@ import { keptFor } from "@/lib/core/async/memoize";
 import type { Core } from "@/lib/core/core";
 import { ApiError } from "@/lib/core/http/errors";
 import type { Rail, Verified } from "@/lib/core/rails/rail";
-import { ANONYMOUS, type GasStanding, readGasStandings } from "@/lib/core/relayer/gas-budget";
+import { ANONYMOUS, type GasStanding, readGasStandings, SHIELDED } from "@/lib/core/relayer/gas-budget";
 import { formatUsd, toUsd } from "@/lib/protocol/money";
 import { periodOf } from "@/lib/protocol/period";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
@@ -57,7 +57,8 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
 /** The same for something that the operator sends for an account, and that is no payment. */
 export async function requireGas(core: Core, rail: Rail, sponsor: string): Promise<void> {
   const spent = await spentBudget(core, rail, sponsor, 1);
-  if (spent) throw budgetError(rail, `${spent === "own" ? "Your" : SHARED} gas budget`);
+  const own = sponsor === SHIELDED ? "The shielded pool's" : "Your";
+  if (spent) throw budgetError(rail, `${spent === "own" ? own : SHARED} gas budget`);
 }
 
 async function spentBudget(

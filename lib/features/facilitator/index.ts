@@ -1,13 +1,13 @@
 import type { Feature } from "@/lib/core/feature";
-import { auditPayments } from "./audit";
+import { auditPayments, type OtherRecords } from "./audit";
 import { followChain } from "./follow-chain";
 import type { IndirectReader } from "./read-sale";
 import { resolveFailures } from "./resolve-failures";
 import { facilitatorRoutes } from "./routes";
 
-export const facilitator = (readIndirect: IndirectReader): Feature => ({
+export const facilitator = (readIndirect: IndirectReader, otherRecords: OtherRecords): Feature => ({
   routes: facilitatorRoutes(readIndirect),
-  checks: [auditPayments],
+  checks: [(context) => auditPayments(context, otherRecords)],
   start: (core) => {
     for (const rail of core.rails) {
       followChain(rail);
