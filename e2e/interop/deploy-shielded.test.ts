@@ -251,6 +251,13 @@ describe("production", () => {
     expect(command.output()).toMatch(cause);
   });
 
+  test("serve takes the deployed pool", async () => {
+    const command = start(SERVE);
+    await command.waitUntil(isUp);
+
+    expect(await command.signal("SIGTERM"), command.output()).toBe(0);
+  });
+
   test("serve refuses development keys on a chain whose node was down at the start", async () => {
     node.fault = (_request, response) => response.destroy();
     const command = start(SERVE, development());
@@ -258,13 +265,6 @@ describe("production", () => {
 
     expect(await command.exited).toBe(1);
     expect(command.output()).toMatch(/The shielded pool on base-sepolia has a development key/);
-  });
-
-  test("serve takes the deployed pool", async () => {
-    const command = start(SERVE);
-    await command.waitUntil(isUp);
-
-    expect(await command.signal("SIGTERM"), command.output()).toBe(0);
   });
 });
 
