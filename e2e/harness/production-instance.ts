@@ -1,6 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
+import { makeKeys } from "@/lib/cli/bootstrap/build-circuit.mjs";
 import { runCommittee } from "@/lib/cli/devnet/committee";
 import { startDemoApi } from "@/lib/cli/devnet/demo-api";
 import { runChains, runPostgres } from "@/lib/cli/devnet/devnet";
@@ -43,6 +44,7 @@ export async function startProductionInstance({
     METERLOCK_RATE_LIMIT: "20000",
     METERLOCK_BRIDGE_WAIT: "30",
     METERLOCK_DRAIN: "8",
+    METERLOCK_SHIELDED_KEYS: config.shieldedKeys ?? "",
     ...variables,
   };
   const [servePorts, workerPorts] = [0, 1].map(() => [sparePort(), sparePort()]);
@@ -99,6 +101,8 @@ export async function startProductionInstance({
     parts.push(await runPostgres(dataDir, config.databaseUrl));
     const committee = config.rosterFile ? await runCommittee(dataDir, config, config.rosterFile) : undefined;
     if (committee) parts.push(committee);
+    // Production refuses development keys. These stand in for a ceremony's.
+    if (config.shieldedKeys) await makeKeys(config.shieldedKeys, BigInt(generatePrivateKey()) >> 8n);
     parts.push(await runChains(dataDir, config, async () => [], committee?.keys));
     parts.push(await startDemoApi(localPorts(config.port).demoApi));
     parts.push({ stop: (await startBalancer(config.port, servePorts)).close });

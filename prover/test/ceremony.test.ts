@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { readDocBlocks } from "@/e2e/harness/doc-blocks";
 import { runCommand } from "@/e2e/harness/run-command";
 import { packageCommand, run } from "@/lib/cli/bootstrap/run.mjs";
+import { readCeremonyKey } from "@/lib/cli/shielded/key-folder";
 import { DEVELOPMENT_ALPHA } from "@/lib/protocol/shielded/development-alpha.mjs";
 import { hasContributions, isDevelopmentKey, parseVerifyingKey } from "@/lib/protocol/shielded/verifying-key";
 import { withCurve } from "../curve.mjs";
@@ -64,6 +65,7 @@ test("the ceremony ends in a folder whose keys work and are fit for production",
   const verdict = await withCurve(() => judge(path("shielded-keys/spend.zkey"), keyFile));
 
   expect(verdict).toEqual({ verifies: true, development: false, contributions: true });
+  expect(readCeremonyKey(path("shielded-keys"))).toEqual(parseVerifyingKey(keyFile));
 });
 
 test("keys that lack a contribution in either phase are told apart", () =>

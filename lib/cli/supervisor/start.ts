@@ -1,5 +1,5 @@
 import { buildContracts, buildPages } from "@/lib/cli/bootstrap/build.mjs";
-import { buildCircuit } from "@/lib/cli/bootstrap/build-circuit.mjs";
+import { buildCircuit, buildWorker } from "@/lib/cli/bootstrap/build-circuit.mjs";
 import { step } from "@/lib/cli/bootstrap/progress.mjs";
 import { exitOnSignals } from "@/lib/cli/bootstrap/run.mjs";
 import { exitWith } from "@/lib/cli/bootstrap/start-error.mjs";
@@ -56,7 +56,7 @@ async function startParts(parts: Stoppable[], pages: boolean): Promise<void> {
 
   await Promise.all([
     config.local && buildContracts(),
-    config.shieldedKeys && buildCircuit(),
+    config.shieldedKeys && (config.local ? buildCircuit() : buildWorker()),
     pages && buildPages(),
   ]);
 
