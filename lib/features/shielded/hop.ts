@@ -82,7 +82,7 @@ export async function describePayout(core: Core, pool: Pool, address: Address): 
   const hop = await lastHop(core.db, pool, address);
   return {
     amount: String(payouts.reduce((sum, amount) => sum + amount)),
-    hop: hop?.status === "settled" ? { transaction: hop.transaction as Hex } : null,
+    hop: hop?.status === "settled" ? { to: hop.payTo as Address, transaction: hop.transaction as Hex } : null,
   };
 }
 

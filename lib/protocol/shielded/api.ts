@@ -121,7 +121,7 @@ export type HopBody = {
 };
 
 /** `GET …/payouts/{address}`: what the router or an exit paid to it, after any fee, and the hop that took it on. */
-export type PayoutView = { amount: Numeric; hop: { transaction: Hex } | null };
+export type PayoutView = { amount: Numeric; hop: { to: Address; transaction: Hex } | null };
 
 /** What each of the five relayed routes answers, with 200, once the chain has confirmed the effect. So does a repeat. */
 export type RelayedView = { network: string; transaction: Hex };

@@ -18,7 +18,7 @@ import { readRecipient } from "./check-input";
 import { refusalOf } from "./holding";
 import { accountOf, signHop } from "./hop";
 import { checkChain } from "./pool";
-import { exitAddressOf, findTrails, remainingIn, type Trail } from "./trail";
+import { exitAddressOf, findTrails, remainingIn, type Trail, withoutDust } from "./trail";
 import type { Exit, NoteStatus, RequestExit, Wallet } from "./types";
 
 const versionAbi = /* @__PURE__ */ parseAbi(["function version() view returns (string)"]);
@@ -39,7 +39,7 @@ export async function takeBackWithWallet({
   const held = parseLink(link);
   const trails = await trailsOnChain(wallet, held);
   const own = trails.filter(({ deposit }) => isAddressEqual(deposit.depositor, depositor));
-  const candidates = own.length > 0 ? own : trails;
+  const candidates = own.length > 0 ? own : withoutDust(trails);
   const trail = candidates.find((each) => remainingIn(each) > 0n);
   if (!trail) throw refusalOf(endOf(candidates), "link");
   return {
@@ -63,7 +63,7 @@ export async function exitSPRWithWallet({
   const paid = (await trailsOnChain(wallet, held)).filter(({ deposit }) => deposit.depositor === zeroAddress);
   const address = await readContract(wallet, { address: held.pool, abi, functionName: "TOKEN" });
   const recipient = readRecipient(to, [held.pool, address]);
-  const trail = paid.find((each) => remainingIn(each) > 0n);
+  const trail = withoutDust(paid).find((each) => remainingIn(each) > 0n);
   const transaction = trail ? await sendExit(wallet, held, trail) : null;
 
   const refuge = accountOf(refugeKeyOf(held.secret));

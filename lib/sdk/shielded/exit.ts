@@ -37,16 +37,15 @@ export async function exitSPR(
   const refuge = accountOf(refugeKeyOf(held.secret));
   const exited = paid.filter((trail) => trail.exited);
   if (exits.length + exited.length === 0) throw refusalOf("spent", "request");
-  if (exits.length === 0 && (await findPayout(options, view, refuge.address))?.hop)
-    throw refusalOf("taken_back", "request");
 
   const amounts = [...exits.map((exit) => exit.amount), ...exited.map(({ note }) => note.value)];
   const amount = amounts.reduce((sum, each) => sum + each);
-  const hopTransaction = to ? await hop(options, view, refuge, { to, value: amount }) : null;
+  const earlier = exits.length > 0 ? undefined : (await findPayout(options, view, refuge.address))?.hop;
+  if (earlier && earlier.to !== to) throw refusalOf("taken_back", "request");
+  const hopTransaction = to && !earlier ? await hop(options, view, refuge, { to, value: amount }) : null;
   return { amount, refuge, transaction: exits[0]?.transaction ?? null, hopTransaction };
 }
 
-/** Leaves a stranger's dust where it is. */
 async function exitAll(options: GatewayOptions, position: Position, trails: Trail[]): Promise<Exit[]> {
   const { held, view } = position;
   const exits: Exit[] = [];

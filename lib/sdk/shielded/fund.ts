@@ -1,3 +1,4 @@
+import { isAddressEqual } from "viem";
 import { signTypedData } from "viem/actions";
 import type { LinkView, PoolView } from "@/lib/protocol/shielded/api";
 import { depositTypedData } from "@/lib/protocol/shielded/deposit";
@@ -6,18 +7,16 @@ import { noteKeys, randomSecret } from "@/lib/protocol/shielded/note";
 import { formatLink, parseLink, type PoolSecret } from "@/lib/protocol/shielded/strings";
 import { poll } from "../poll";
 import { readAmount } from "./check-input";
-import { ask, headersOf, PATIENCE_MS, submit } from "./gateway";
-import { checkChain, getPool, openPool } from "./pool";
-import type { Amount, Funder, GatewayOptions, NetworkChoice, Wallet } from "./types";
+import { headersOf, PATIENCE_MS, submit } from "./gateway";
+import { checkChain, getPool, openPool, readFeed } from "./pool";
+import type { Amount, FundedLink, Funder, GatewayOptions, NetworkChoice, Wallet } from "./types";
 
 const AUTHORIZATION_SECONDS = 280;
 
 /** Must store the link where a crash cannot lose it. No money moves until it has returned. */
 export type KeepLink = (link: string) => unknown;
 
-export type FundedLink = LinkView & { link: string };
-
-export function linkIn(url: string, { chainId, pool }: PoolView): string {
+function linkIn(url: string, { chainId, pool }: PoolView): string {
   return formatLink(url, { chainId, pool, secret: randomSecret() });
 }
 
@@ -32,7 +31,15 @@ export async function fundLink(
 ): Promise<FundedLink> {
   const held = parseLink(options.link);
   const view = await openPool(options, held);
-  return { ...(await deposit(options, view, held, readAmount(options, view))), link: options.link };
+  const { link, from } = options;
+  const amount = readAmount(options, view);
+  if (isWallet(from)) {
+    // The gateway knows a repeat by its signature, and a second one would differ.
+    const deposits = (await readFeed(options, view)).findDeposits(noteKeys(held.secret).precommitment);
+    const own = deposits.find(({ depositor }) => isAddressEqual(depositor, from.wallet.account.address));
+    if (own?.value === amount) return { link, amount, depositor: own.depositor, id: null, transaction: null };
+  }
+  return { link, ...(await deposit(options, view, held, amount)) };
 }
 
 export async function createLink(
@@ -41,7 +48,7 @@ export async function createLink(
   const view = await getPool(options);
   const amount = readAmount(options, view);
   const link = await keepNewLink(options, view);
-  return { ...(await deposit(options, view, parseLink(link), amount)), link };
+  return { link, ...(await deposit(options, view, parseLink(link), amount)) };
 }
 
 export async function keepNewLink(
@@ -60,7 +67,7 @@ export async function deposit(
   view: PoolView,
   held: PoolSecret,
   amount: bigint,
-): Promise<LinkView> {
+): Promise<Omit<FundedLink, "link">> {
   const { from, onProgress } = options;
   const { precommitment } = noteKeys(held.secret);
   const terms = { network: view.network, amount, precommitment };
@@ -73,13 +80,10 @@ export async function deposit(
 
   onProgress?.("funding");
   const deadline = Date.now() + PATIENCE_MS;
-  let link = await submit<LinkView>(options, "/v1/shielded-links", call);
-  const path = `/v1/shielded-links/${encodeURIComponent(link.id)}`;
-  if (link.status === "funding")
-    link = await poll(async () => {
-      const next = await ask<LinkView>(options, path);
-      return next.status === "funding" && Date.now() < deadline ? null : next;
-    }, options);
+  const link = await poll(async () => {
+    const answer = await submit<LinkView>(options, "/v1/shielded-links", call);
+    return answer.status === "funding" && Date.now() < deadline ? null : answer;
+  }, options);
 
   if (link.status === "funding")
     throw new ShieldedError(
@@ -90,7 +94,7 @@ export async function deposit(
     throw new ShieldedError("not_funded", "The deposit's authorization ran out unused. Nothing was paid.");
   if (BigInt(link.amount) !== amount || BigInt(link.precommitment) !== precommitment)
     throw new ShieldedError("gateway_lied", "The gateway funded another link than it was asked to.");
-  return link;
+  return { amount, depositor: link.depositor, id: link.id, transaction: link.transaction };
 }
 
 function isWallet(from: Funder): from is Extract<Funder, { wallet: Wallet }> {

@@ -9,7 +9,7 @@ import { rootOf } from "@/lib/protocol/shielded/witness";
 import { poll } from "../poll";
 import { PATIENCE_MS } from "./gateway";
 import { readFeed } from "./pool";
-import { exitAddressOf, findTrails, remainingIn, type Trail } from "./trail";
+import { exitAddressOf, findTrails, remainingIn, type Trail, withoutDust } from "./trail";
 import type { GatewayOptions, Holding, NoteStatus } from "./types";
 
 /** A secret's place in the pool at one moment. `trail` is the one that counts, of all its `trails`. */
@@ -35,11 +35,11 @@ function statusOf(feed: Feed, trail: Trail | undefined): NoteStatus {
   return path.leaf === trail.note.label ? "spendable" : "excluded";
 }
 
-/** A stranger's deposit counts only if it is a gift that can be spent, so neither dust nor an excluded one hides ours. */
 export function positionIn(feed: Feed, view: PoolView, held: PoolSecret): Position {
-  const trails = findTrails(feed, held);
+  const trails = withoutDust(findTrails(feed, held));
+  const usable: NoteStatus[] = view.policy === "automatic" ? ["spendable", "pending"] : ["spendable"];
   const trail =
-    trails.find((each) => statusOf(feed, each) === "spendable" && each.note.value >= BigInt(view.minimum)) ??
+    trails.find((each) => usable.includes(statusOf(feed, each))) ??
     trails.find(({ spends }) => spends.length > 0) ??
     trails[0];
   return { held, view, feed, trails, trail, status: statusOf(feed, trail) };

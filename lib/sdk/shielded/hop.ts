@@ -1,4 +1,4 @@
-import { type Address, encodePacked, type Hex, keccak256 } from "viem";
+import { type Address, bytesToHex, type Hex } from "viem";
 import { privateKeyToAddress, signTypedData } from "viem/accounts";
 import { type TransferAuthorization, transferAuthorizationTypes } from "@/lib/protocol/eip3009";
 import { poolPath, type PayoutView, type PoolView } from "@/lib/protocol/shielded/api";
@@ -13,7 +13,7 @@ export function accountOf(privateKey: Hex): DerivedAccount {
   return { address: privateKeyToAddress(privateKey), privateKey };
 }
 
-/** The nonce follows from the terms, so a retry is the same transfer to the token and to the gateway. */
+/** It moves all that the address was paid, so a second one finds nothing to move. */
 export async function signHop(
   { address: from, privateKey }: DerivedAccount,
   chainId: number,
@@ -21,7 +21,7 @@ export async function signHop(
   { to, value }: { to: Address; value: bigint },
 ): Promise<{ authorization: TransferAuthorization; signature: Hex }> {
   const validBefore = BigInt(Math.floor(Date.now() / 1000) + HOP_SECONDS);
-  const nonce = keccak256(encodePacked(["address", "address", "uint256"], [from, to, value]));
+  const nonce = bytesToHex(crypto.getRandomValues(new Uint8Array(32)));
   const authorization = { from, to, value, validAfter: 0n, validBefore, nonce };
   const signature = await signTypedData({
     privateKey,

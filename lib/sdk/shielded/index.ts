@@ -1,4 +1,4 @@
-export type { LinkView, PoolView } from "@/lib/protocol/shielded/api";
+export type { PoolView } from "@/lib/protocol/shielded/api";
 export type { Proof } from "@/lib/protocol/shielded/context";
 export { ShieldedError, type ShieldedErrorCode } from "@/lib/protocol/shielded/errors";
 export { InvalidFeedError } from "@/lib/protocol/shielded/feed";
@@ -8,7 +8,7 @@ export { GatewayError } from "../call-gateway";
 export { claimLink, type ClaimOptions, readLink } from "./claim";
 export { exitSPR, takeBackLink } from "./exit";
 export { exitSPRWithWallet, takeBackWithWallet } from "./exit-by-wallet";
-export { createLink, type FundedLink, fundLink, type KeepLink, newLink } from "./fund";
+export { createLink, fundLink, type KeepLink, newLink } from "./fund";
 export { type PayOptions, paySPR } from "./pay";
 export { getPool } from "./pool";
 export { type RedeemOptions, redeemSPR } from "./redeem";

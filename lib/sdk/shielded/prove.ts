@@ -18,7 +18,7 @@ export async function loadProver({ prover }: ProvingOptions): Promise<Prover> {
   } catch (cause) {
     throw new ShieldedError(
       "prover_missing",
-      `Proving needs the package ${PROVER_PACKAGE}. Install it, or give a prover.`,
+      `Proving needs the package ${PROVER_PACKAGE}. Run \`npm pack ./node_modules/meterlock/prover\` and install that tarball, or give a prover.`,
       { cause },
     );
   }

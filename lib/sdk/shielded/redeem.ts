@@ -21,6 +21,8 @@ export type RedeemOptions = ProvingOptions & {
   maxFeeBps?: number;
 };
 
+type Earlier = { redemption: Redemption; hoppedTo: Address | undefined };
+
 /** Redeems a paid request to a fresh stealth address, then hops to `to`. After a crash, call it again. */
 export async function redeemSPR(options: RedeemOptions): Promise<Redemption> {
   const held = parseRequestSecret(options.secret);
@@ -28,29 +30,37 @@ export async function redeemSPR(options: RedeemOptions): Promise<Redemption> {
   const to = options.to === undefined ? undefined : readRecipient(options.to, contractsOf(view));
   const position = await locate(options, view, held);
 
+  const earlier = await readRedemptions(options, position);
+  const isSpendable = position.status === "spendable";
+  const unfinished = earlier.find(({ hoppedTo }) => !hoppedTo && (to || !isSpendable));
+  const finished = earlier.findLast(({ hoppedTo }) => to && hoppedTo === to);
+  if (finished && !unfinished && !isSpendable) return finished.redemption;
+
   const redemption =
-    (await resume(options, position, to)) ??
-    (await redeem(options, await awaitSpendable(options, position, "request")));
+    unfinished?.redemption ?? (await redeem(options, await awaitSpendable(options, position, "request")));
   if (!to) return redemption;
   const hopTransaction = await hop(options, view, redemption.stealth, { to, value: redemption.amount });
   return { ...redemption, hopTransaction };
 }
 
-/** An earlier redemption whose funds are still at its stealth address, if there is nothing to do before it. */
-async function resume(
-  options: RedeemOptions,
-  { held, view, trails, status }: Position,
-  to: Address | undefined,
-): Promise<Redemption | undefined> {
-  if (!to && status === "spendable") return undefined;
+/** The secret's earlier redemptions. The gateway is asked only about addresses that it has been shown before. */
+async function readRedemptions(options: RedeemOptions, { held, view, trails }: Position): Promise<Earlier[]> {
+  const found: Earlier[] = [];
   for (const spend of trails.flatMap(({ spends }) => spends)) {
     const stealth = accountOf(stealthKeyOf(held.secret, spend.nullifier));
     const payout = await findPayout(options, view, stealth.address);
-    if (!payout || payout.hop) continue;
+    if (!payout) continue;
     const amount = BigInt(payout.amount);
-    return { amount, fee: spend.amount - amount, stealth, transaction: null, hopTransaction: null };
+    const redemption = {
+      amount,
+      fee: spend.amount - amount,
+      stealth,
+      transaction: null,
+      hopTransaction: null,
+    };
+    found.push({ redemption, hoppedTo: payout.hop?.to });
   }
-  return undefined;
+  return found;
 }
 
 async function redeem(options: RedeemOptions, position: Spendable): Promise<Redemption> {
@@ -67,6 +77,11 @@ async function redeem(options: RedeemOptions, position: Spendable): Promise<Rede
   const { value, nullifier } = trail.note;
   const stealth = accountOf(stealthKeyOf(held.secret, nullifier));
   const fee = redemptionFee(value, feeBps);
+  if (options.to !== undefined && value - fee < BigInt(view.minimum))
+    throw new ShieldedError(
+      "invalid_amount",
+      "After the fee, this is less than the gateway sends on. Redeem it without `to`, and keep the stealth key.",
+    );
   const payout = { caller: router, recipient: stealth.address, feeRecipient, fee };
   const spend = await proveSpend(options, position, value, payoutContext(held, payout));
   const transaction = await relay(options, view.network, "redemptions", { spend, payout });

@@ -11,6 +11,7 @@ import {
   parseRequestSecret,
   type PoolQuote,
 } from "@/lib/protocol/shielded/strings";
+import { GatewayError } from "../call-gateway";
 import { readAmount } from "./check-input";
 import { ask, headersOf } from "./gateway";
 import { holdingOf, locate } from "./holding";
@@ -88,7 +89,7 @@ export async function stateOf(
   const path = `/facilitator/shielded-payment-requests/${quoteId}/match-status`;
   const isPaid = options.chain
     ? await readContract(options.chain, { address: quote.pool, abi, functionName: "isPaid", args: [quoteId] })
-    : (await ask<MatchStatusView>(options, path)).status === "paid";
+    : await ask<MatchStatusView>(options, path).then(({ status }) => status === "paid", unpaidIfUnknown);
   const expiresAt = expiryOf(quote);
   const status = isPaid ? "paid" : expiresAt.getTime() <= Date.now() ? "expired" : "open";
   return {
@@ -99,6 +100,12 @@ export async function stateOf(
     amount: quote.amount,
     expiresAt,
   };
+}
+
+/** A quote that the gateway did not issue is known to it only once it is paid. */
+function unpaidIfUnknown(error: unknown): false {
+  if (error instanceof GatewayError && error.code === "not_found") return false;
+  throw error;
 }
 
 /** What a request's secret holds. The gateway is not told which request is read. */

@@ -35,6 +35,15 @@ export function findTrails(history: History, held: PoolSecret): Trail[] {
   return trails.sort((one, other) => Number(other.deposit.value - one.deposit.value));
 }
 
+/**
+ * Only the secret can move a stranger's deposit to it, so that is a gift. One under a hundredth of the largest is
+ * ignored: it would make a claimed link look open, and its exit would give away which claim was the link's.
+ */
+export function withoutDust(trails: Trail[]): Trail[] {
+  const largest = trails[0]?.deposit.value ?? 0n;
+  return trails.filter(({ deposit }) => deposit.value * 100n >= largest);
+}
+
 export function remainingIn({ note, exited }: Trail): bigint {
   return exited ? 0n : note.value;
 }

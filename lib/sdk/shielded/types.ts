@@ -76,6 +76,15 @@ export type Holding = {
   crowd: number;
 };
 
+/** `id` and `transaction` are null if the wallet had funded the link in an earlier try. */
+export type FundedLink = {
+  link: string;
+  amount: bigint;
+  depositor: Address;
+  id: string | null;
+  transaction: Hex | null;
+};
+
 export type Claim = { transaction: Hex; amount: bigint; remaining: bigint };
 
 export type Exit = { transaction: Hex; to: Address; amount: bigint };
