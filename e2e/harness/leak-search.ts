@@ -65,7 +65,7 @@ export async function watchForLeaks(stack: Stack, chain: Chain): Promise<() => P
       "gateway logs": stack.instance.logs() + readAll(logs.filter((path) => !isMembers(path))),
       "members' logs": readAll(logs.filter(isMembers)),
       "members' folders": readAll(filesIn(join(dataDir, "committee"))),
-      database: await readDatabase(stack),
+      database: (await readRows(stack)).join("\n"),
     };
   };
 }
@@ -130,12 +130,13 @@ function readAll(paths: string[]): string {
   return paths.map((path) => readFileSync(path, "latin1")).join("\n");
 }
 
-async function readDatabase(stack: Stack): Promise<string> {
+/** Every row of every table, as text. */
+export async function readRows(stack: Stack): Promise<string[]> {
   const tables = await stack.sql(
     "select format('%I.%I', schemaname, tablename) as name from pg_tables where schemaname not in ('pg_catalog', 'information_schema')",
   );
   const rows = await stack.sql(
     tables.map(({ name }) => `select t::text as text from ${name} t`).join(" union all "),
   );
-  return rows.map(({ text }) => text).join("\n");
+  return rows.map(({ text }) => text);
 }

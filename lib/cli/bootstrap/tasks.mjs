@@ -57,8 +57,8 @@ async function testInProduction(args) {
   await installUpstreamClients();
   await buildContracts();
   await buildPackage();
-  // These need the local mode: the installed package's own, and its Solana and BITE chains.
-  const local = ["package", "solana", "bite"];
+  // These need the local mode: the installed package's own, its Solana and BITE chains, and development keys.
+  const local = ["package", "solana", "bite", "shielded"];
   const leftOut = local.flatMap((name) => ["--exclude", `e2e/interop/${name}.test.ts`]);
   await run(packageCommand("vitest"), ["run", ...leftOut, ...(args.length > 0 ? args : ["e2e/interop"])], {
     env: { METERLOCK_TEST_MODE: "production" },
