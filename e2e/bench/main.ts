@@ -15,6 +15,7 @@ import { limitCheck } from "./limit-check";
 import { paidCalls } from "./paid-calls";
 import { describeMachine, formatTable } from "./report";
 import type { Row, Scenario } from "./scenario";
+import { shielded } from "./shielded";
 import { solanaVerify } from "./solana-verify";
 import { startReference } from "./start-reference";
 import { swaps } from "./swaps";
@@ -36,6 +37,7 @@ const SCENARIOS: Record<string, Scenario> = {
   file: fileMemory,
   "large-answer": largeAnswer,
   swaps,
+  shielded,
   "client-size": clientSize,
 };
 const PAYERS = 1000;
