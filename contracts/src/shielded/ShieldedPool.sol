@@ -39,6 +39,7 @@ contract ShieldedPool is NoteTree, Curated, ReentrancyGuardTransient {
 
     uint8 private constant WITHDRAWAL = 1;
     uint8 private constant PAYMENT = 2;
+    address private constant ARB_SYS = address(100);
 
     IERC20 public immutable TOKEN;
     ISpendVerifier public immutable VERIFIER;
@@ -88,7 +89,9 @@ contract ShieldedPool is NoteTree, Curated, ReentrancyGuardTransient {
         address firstCurator
     ) NoteTree(poseidonT3) Curated(firstOwner, firstCurator) {
         (TOKEN, VERIFIER, POSEIDON_T4) = (token, verifier, poseidonT4);
-        deployedAt = block.number;
+        // On Arbitrum `block.number` is Ethereum's, and logs go by the height that ArbSys gives.
+        (bool answered, bytes memory height) = ARB_SYS.staticcall(abi.encodeWithSignature("arbBlockNumber()"));
+        deployedAt = answered && height.length == 32 ? abi.decode(height, (uint256)) : block.number;
     }
 
     function deposit(uint256 value, uint256 precommitment)
@@ -112,7 +115,6 @@ contract ShieldedPool is NoteTree, Curated, ReentrancyGuardTransient {
         bytes calldata signature
     ) external nonReentrant returns (uint256 depositIndex) {
         uint256 held = TOKEN.balanceOf(address(this));
-        depositIndex = _open(from, value, precommitment);
         bytes32 nonce = keccak256(abi.encode(address(this), precommitment));
         IReceiveWithAuthorization token = IReceiveWithAuthorization(address(TOKEN));
         // USDC before v2.2 has only the first form.
@@ -127,6 +129,8 @@ contract ShieldedPool is NoteTree, Curated, ReentrancyGuardTransient {
             );
         }
         _requireHeld(held + value);
+        // Last, so that a refusal by the token costs its sender little gas.
+        depositIndex = _open(from, value, precommitment);
     }
 
     function withdraw(Spend calldata spend, Payout calldata payout) external nonReentrant {

@@ -43,6 +43,14 @@ contract PoolTest is PoolFixture {
         note = _deposit(ALICE, 100);
     }
 
+    function test_DeployedAtIsTheHeightThatLogsUse() public {
+        vm.assertEq(pool.deployedAt(), block.number);
+        // Stands in for Arbitrum's ArbSys, and answers 77 to every call.
+        vm.etch(address(100), hex"604d5f5260205ff3");
+        _deployPool(address(pool.VERIFIER()));
+        vm.assertEq(pool.deployedAt(), 77);
+    }
+
     function test_TheRootIsThatOfALeanTreeOfTheNotes() public {
         uint256[9] memory leaves;
         leaves[0] = _commitment(note);
