@@ -6,6 +6,14 @@ const POLICY_HEADER = "content-security-policy";
 /** The page that opens a drand file asks this relay for its key, at the press of a button. */
 const DRAND_RELAY = "https://api.drand.sh";
 
+/** A worker obeys the policy of its own script, so only the prover may compile WebAssembly and start threads. */
+export const PROVER_WORKER_POLICY = [
+  "default-src 'none'",
+  "script-src 'wasm-unsafe-eval'",
+  "worker-src blob:",
+  "connect-src 'self'",
+].join("; ");
+
 /** Serves `pages` under a Content-Security-Policy with a new nonce for each request. */
 export function withPagePolicy(networks: Network[], pages: RequestListener): RequestListener {
   const nodes = new Set(
