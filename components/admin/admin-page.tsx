@@ -15,6 +15,7 @@ import { CommitteeTab } from "./committee-tab";
 import { GovernanceTab } from "./governance-tab";
 import { JobsTab } from "./jobs-tab";
 import { RelayersTab } from "./relayers-tab";
+import { ShieldedTab } from "./shielded-tab";
 import { SwitchesTab } from "./switches-tab";
 
 export function AdminPage(): ReactNode {
@@ -46,6 +47,7 @@ export function AdminPage(): ReactNode {
           { value: "relayers", label: "Relayers", content: <RelayersTab /> },
           { value: "committee", label: "Committee", content: <CommitteeTab /> },
           { value: "governance", label: "Governance", content: <GovernanceTab /> },
+          { value: "shielded", label: "Shielded pool", content: <ShieldedTab /> },
           { value: "jobs", label: "Jobs", content: <JobsTab /> },
           { value: "audit", label: "Audit log", content: <AuditLogTab /> },
         ]}

@@ -12,6 +12,7 @@ import { useForm } from "@/components/ui/use-form";
 import type { MeteredKeyView } from "@/lib/features/metered/views";
 import { freshSecrets } from "./fresh-secrets";
 import { useExampleCall } from "./use-example-call";
+import { keySecretError } from "./use-keys";
 
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"].map((value) => ({ value, label: value }));
 
@@ -44,11 +45,7 @@ export function TestCallCard({ meteredKey: { id, hint } }: { meteredKey: Metered
       url: /^https?:\/\/./i.test(target(draft).url.trim())
         ? undefined
         : "Enter a URL that starts with https:// or http://",
-      // Another key's secret would spend that key's money on this key's page.
-      secret:
-        /^rpx_[\w-]+$/.test(draft.secret.trim()) && draft.secret.trim().endsWith(hint.slice(-4))
-          ? undefined
-          : `Paste this key’s secret, ${hint}`,
+      secret: keySecretError(draft.secret, hint),
     }),
     send: call,
     onSuccess: setResult,

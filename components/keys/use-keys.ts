@@ -12,6 +12,13 @@ export function keyName({ label, hint }: MeteredKeyView): string {
   return label || hint;
 }
 
+/** Another key's secret would spend that key's money in this one's name. */
+export function keySecretError(typed: string, hint: string): string | undefined {
+  const secret = typed.trim();
+  const fits = /^rpx_[\w-]+$/.test(secret) && secret.endsWith(hint.slice(-4));
+  return fits ? undefined : `Paste this key’s secret, ${hint}`;
+}
+
 /** Every key of the account, revoked ones too. */
 export function useKeys(): UseQueryResult<MeteredKeyView[]> {
   return useQuery({

@@ -13,8 +13,14 @@ type PagedTableProps<Row> = {
   details: (row: Row, close: () => void) => ReactNode;
 };
 
+type Identified = { id: string } | { index: number };
+
+function idOf(row: Identified): string {
+  return "id" in row ? row.id : String(row.index);
+}
+
 /** One page of a server's list, with its loading, empty and error states. */
-export function PagedTable<Row extends { id: string }>({
+export function PagedTable<Row extends Identified>({
   label,
   pages,
   columns,
@@ -23,7 +29,7 @@ export function PagedTable<Row extends { id: string }>({
 }: PagedTableProps<Row>): ReactNode {
   const [opened, setOpened] = useState<Row | null>(null);
   // The opened row keeps updating while it is on the page, and stays open when newer rows push it off.
-  const current = pages.query.data?.rows.find((row) => row.id === opened?.id) ?? opened;
+  const current = pages.query.data?.rows.find((row) => opened && idOf(row) === idOf(opened)) ?? opened;
   return (
     <>
       <Loaded query={pages.query} inset>
@@ -31,7 +37,7 @@ export function PagedTable<Row extends { id: string }>({
           rows.length === 0 ? (
             empty
           ) : (
-            <Table label={label} columns={columns} rows={rows} rowKey={(row) => row.id} onOpen={setOpened} />
+            <Table label={label} columns={columns} rows={rows} rowKey={idOf} onOpen={setOpened} />
           )
         }
       </Loaded>

@@ -112,6 +112,9 @@ test("the Private pages of a new account", async ({ page, api: _signedIn }) => {
   await visit(
     page,
     "/view",
+    "/claim",
+    "/dashboard/private/links",
+    "/dashboard/private/requests",
     "/dashboard/private/messages",
     "/dashboard/private/encrypted",
     "/dashboard/private",

@@ -15,7 +15,16 @@ function directivesOf(policy: string): Record<string, string[]> {
 test("every kind of page has the policy, and a nonce of its own on each script", async ({ request, api }) => {
   const { networks } = await api("GET", "/v1/networks");
   const { url } = await listApi(api, { baseUrl: (await startOrigin()).url, endpoints: PAID });
-  const paths = ["/", "/", "/dashboard", "/dashboard/keys/any", "/authorize", "/no-such-page", `${url}/a`];
+  const paths = [
+    "/",
+    "/",
+    "/dashboard",
+    "/dashboard/keys/any",
+    "/authorize",
+    "/claim",
+    "/no-such-page",
+    `${url}/a`,
+  ];
   const nonces = new Set(["chosen"]);
 
   for (const path of paths) {
@@ -37,6 +46,7 @@ test("every kind of page has the policy, and a nonce of its own on each script",
         ...networks.filter(({ family }) => family !== "stellar").map(({ rpcUrl }) => new URL(rpcUrl).origin),
         "https://api.drand.sh",
       ],
+      "worker-src": ["*:*/v1/shielded-circuit/worker.js"],
       "frame-ancestors": ["'none'"],
       "base-uri": ["'none'"],
       "object-src": ["'none'"],
@@ -79,6 +89,51 @@ test("markup that gets into a page runs nothing, and the page reaches no other s
       "script-src-elem inline",
     ]);
   expect(await page.evaluate("window.ran")).toBeUndefined();
+  await page.close();
+  violations.length = 0;
+});
+
+test("only the prover runs as a worker, and only it compiles WebAssembly", async ({
+  page,
+  request,
+  api,
+  violations,
+}) => {
+  const prover = await request.get("/v1/shielded-circuit/worker.js");
+  expect(directivesOf(prover.headers()["content-security-policy"])).toEqual({
+    "default-src": ["'none'"],
+    "script-src": ["'wasm-unsafe-eval'"],
+    "worker-src": ["blob:"],
+    "connect-src": ["'self'"],
+  });
+
+  const seller = await startOrigin((response) =>
+    response.setHeader("content-type", "text/javascript").end("postMessage('ran')"),
+  );
+  const { url } = await listApi(api, { baseUrl: seller.url, endpoints: [{ ...PAID[0], usdPrice: 0 }] });
+  await page.goto("/claim");
+  const outcomes = await page.evaluate((sellers) => {
+    const start = (script) =>
+      new Promise((resolve) => {
+        const worker = new Worker(script);
+        worker.addEventListener("message", () => resolve("ran"));
+        worker.addEventListener("error", () => resolve("refused"));
+        worker.postMessage({});
+      }).catch(() => "refused");
+    const emptyModule = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0);
+    return Promise.all([
+      start("/v1/shielded-circuit/worker.js"),
+      start(sellers),
+      start(URL.createObjectURL(new Blob(["postMessage('ran')"]))),
+      WebAssembly.compile(emptyModule).then(
+        () => "ran",
+        () => "refused",
+      ),
+    ]);
+  }, `${url}/worker.js`);
+
+  expect(outcomes).toEqual(["ran", "refused", "refused", "refused"]);
+  await expect.poll(() => violations.filter((text) => text.startsWith("worker-src"))).toHaveLength(2);
   await page.close();
   violations.length = 0;
 });

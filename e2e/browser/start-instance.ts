@@ -4,7 +4,13 @@ import { startInstance } from "../harness/instance";
 export default async function startSharedInstance(): Promise<() => Promise<void>> {
   const instance = await startInstance({
     pages: true,
-    env: { METERLOCK_COMMITTEE: "on", METERLOCK_BITE: "on", METERLOCK_SOLANA: "on", METERLOCK_STELLAR: "on" },
+    env: {
+      METERLOCK_COMMITTEE: "on",
+      METERLOCK_BITE: "on",
+      METERLOCK_SOLANA: "on",
+      METERLOCK_STELLAR: "on",
+      METERLOCK_SHIELDED: "on",
+    },
   });
   process.env.BROWSER_TEST_URL = instance.url;
   process.env.BROWSER_TEST_DATABASE_URL = instance.config.databaseUrl;

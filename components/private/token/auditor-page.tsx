@@ -1,11 +1,12 @@
 "use client";
 
 import { Link2Off } from "lucide-react";
-import { useSyncExternalStore, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { InstanceProvider, useInstance } from "@/components/api/instance";
 import { PublicFrame } from "@/components/shell/public-frame";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/states";
+import { useFragment } from "@/components/ui/use-fragment";
 import { WalletProvider } from "@/components/wallet/wallet-provider";
 import { tokenContract } from "./read-token";
 import { SharedBalance } from "./shared-balance";
@@ -26,14 +27,9 @@ export function AuditorPage(): ReactNode {
   );
 }
 
-function onHashChange(listener: () => void): () => void {
-  window.addEventListener("hashchange", listener);
-  return () => window.removeEventListener("hashchange", listener);
-}
-
 function Linked(): ReactNode {
   const { networks } = useInstance();
-  const fragment = useSyncExternalStore(onHashChange, () => window.location.hash);
+  const fragment = useFragment();
   const view = readViewLink(fragment);
   if (!view) {
     return (

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { RequestListener } from "node:http";
+import { PROVER_WORKER_PATH } from "@/lib/protocol/shielded/api";
 import type { Network } from "../config/config";
 
 const POLICY_HEADER = "content-security-policy";
@@ -32,7 +33,8 @@ export function withPagePolicy(networks: Network[], pages: RequestListener): Req
       `font-src 'self' data:${linked}`,
       `media-src data: blob:${linked}`,
       `connect-src ${["'self'", ...nodes, DRAND_RELAY].join(" ")}`,
-      "worker-src 'none'",
+      // A worker's script must be of the page's origin, so this is one file under any name of the instance.
+      `worker-src *:*${PROVER_WORKER_PATH}`,
       "object-src 'none'",
       "base-uri 'none'",
       "form-action 'self'",

@@ -1,0 +1,3 @@
+export { ClaimPage as default } from "@/components/private/shielded/claim-page";
+
+export const metadata = { title: "Claim a payment" };

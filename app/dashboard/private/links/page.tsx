@@ -1,0 +1,3 @@
+export { LinksPage as default } from "@/components/private/shielded/links-page";
+
+export const metadata = { title: "Shielded links" };

@@ -1,0 +1,3 @@
+export { RequestsPage as default } from "@/components/private/shielded/requests-page";
+
+export const metadata = { title: "Payment requests" };
