@@ -64,7 +64,7 @@ function Association({ pool }: { pool: Pool }): ReactNode {
     </EmptyState>
   );
   return (
-    <>
+    <div className="flex flex-col gap-5">
       <DevelopmentNotice pool={pool} />
       <Stats>
         <Stat label="Deposits" value={deposits} />
@@ -92,6 +92,6 @@ function Association({ pool }: { pool: Pool }): ReactNode {
           details={(deposit, close) => <DepositDialog path={path} deposit={deposit} onClose={close} />}
         />
       </Card>
-    </>
+    </div>
   );
 }

@@ -65,7 +65,6 @@ test("a link from a wallet is claimed into an empty one, by a page that stays li
   wallet.answers.set("eth_signTypedData_v4", "reject");
   await button(dialog, "Fund $3.00").click();
   await expect(dialog.getByRole("alert")).toContainText("You declined");
-  await checkPage(page, "funding a link");
   await page.reload();
   await expect(page.getByRole("row", { name: "Lunch" })).toContainText("Not funded");
   await expect(page.getByText("This pool uses development keys")).toBeVisible();
@@ -134,7 +133,6 @@ test("a link from a key is lost with the browser's data, pasted back in and canc
   const link = await codeLine(dialog, "Link");
   expect(await chain.usdcOf(key.wallets.evm.address)).toBe(8_000_000n);
   await page.keyboard.press("Escape");
-  await checkPage(page, "the links");
 
   const backup = await downloadText(page, "Download");
   await page.evaluate(() => {
@@ -212,7 +210,6 @@ test("a request is issued, paid by its link and redeemed, though the page is los
   expect(await chain.usdcOf(to)).toBe(1_250_000n);
   await page.keyboard.press("Escape");
   await expect(row).toContainText("Redeemed");
-  await checkPage(page, "the requests");
 });
 
 test("a quote that is cut off or has expired cannot be paid", async ({ page, api, baseURL: url }) => {

@@ -4,6 +4,7 @@ import { useConfig } from "wagmi";
 import { getConnectorClient } from "wagmi/actions";
 import { freshSecrets } from "@/components/keys/fresh-secrets";
 import { keyName, keySecretError, useKeys } from "@/components/keys/use-keys";
+import { shorten } from "@/components/ui/address";
 import { Form } from "@/components/ui/form";
 import { SelectField, type Option } from "@/components/ui/select-field";
 import { TextField } from "@/components/ui/text-field";
@@ -12,11 +13,8 @@ import { SpendFromWallet } from "@/components/wallet/spend-from-wallet";
 import { switchNetwork } from "@/components/wallet/switch-network";
 import type { MeteredKeyView } from "@/lib/features/metered/views";
 import type { Funder } from "@/lib/sdk/shielded/types";
+import type { Funding } from "./funding";
 import type { Pool } from "./pool";
-import type { StepName } from "./use-progress";
-
-/** `open` may prompt the wallet to change its network. */
-export type Funding = { steps: StepName[]; open: () => Promise<Funder> };
 
 type Spend = { label: string; onFund: (funding: Funding) => void };
 
@@ -49,7 +47,7 @@ export function ChooseFunder({
       await switchNetwork(config, network);
       return { wallet: await getConnectorClient(config, { account, chainId: network.chainId }) };
     }
-    spend.onFund({ steps: ["signing", "funding"], open });
+    spend.onFund({ funder: `the wallet ${shorten(account)}`, steps: ["signing", "funding"], open });
   }
 
   return (
@@ -81,7 +79,12 @@ function FromKey({
   const form = useForm({
     initial: { secret: freshSecrets.get(id) ?? "" },
     check: ({ secret }) => ({ secret: keySecretError(secret, hint) }),
-    send: async ({ secret }) => onFund({ steps: ["funding"], open: async () => ({ apiKey: secret.trim() }) }),
+    send: async ({ secret }) =>
+      onFund({
+        funder: `the key ${hint}`,
+        steps: ["funding"],
+        open: async () => ({ apiKey: secret.trim() }),
+      }),
   });
   return (
     <Form form={form} submitLabel={label}>

@@ -1,5 +1,5 @@
 import { CircleCheck, Hourglass, Link2Off, ShieldX, type LucideIcon } from "lucide-react";
-import { useState, type ReactNode } from "react";
+import { useRef, useState, type ReactNode } from "react";
 import { Address } from "@/components/ui/address";
 import { TestMoneyBadge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
@@ -80,18 +80,23 @@ export function ClaimCard({
   const { network } = pool.asset;
   const { position, run } = useProgress();
   const [claimed, setClaimed] = useState<Claimed>();
+  // A try that seemed to fail may have landed. Its repeat expects what the link held then, so it cannot claim twice.
+  const tried = useRef<{ values: typeof EMPTY; held: bigint }>(null);
   const form: FormState<typeof EMPTY> = useForm({
     initial: EMPTY,
     check: ({ to, amount }) => ({ to: recipientError(to), amount: partError(amount, pool, remaining) }),
-    send: ({ to, amount }) =>
+    send: (values) =>
       run(["reading", ...SPENDING], async (options) => {
-        const units = amount.trim() ? parseAmount(amount, pool.token.decimals) : remaining;
+        const { to, amount } = values;
+        if (tried.current?.values !== values) tried.current = { values, held: remaining };
+        const { held } = tried.current;
+        const units = amount.trim() ? parseAmount(amount, pool.token.decimals) : held;
         const claim = await claimLink({
           ...options,
           link,
           to: to.trim(),
           amount: units,
-          ifRemaining: remaining,
+          ifRemaining: held,
         });
         return { ...claim, to: to.trim() };
       }),
@@ -137,7 +142,7 @@ export function ClaimCard({
         <MoneyField
           label="Amount"
           placeholder="All of it"
-          hint="Claim a part, and this link keeps the rest. Until then its sender can cancel it."
+          hint="If you claim a part, this link keeps the rest. Its sender can take back whatever is unclaimed."
           {...form.field("amount")}
         />
         <CrowdNotice crowd={holding.crowd} />

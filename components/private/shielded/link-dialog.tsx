@@ -13,15 +13,15 @@ import { SkeletonRows } from "@/components/ui/skeleton";
 import { useNow } from "@/components/ui/use-now";
 import { takeBackLink } from "@/lib/sdk/shielded/exit";
 import { fundLink } from "@/lib/sdk/shielded/fund";
-import type { Holding } from "@/lib/sdk/shielded/types";
-import { ChooseFunder, type Funding } from "./choose-funder";
+import { ChooseFunder } from "./choose-funder";
 import { ForgetSecret } from "./forget-secret";
+import { depositMayLand, withFunder, type Funding } from "./funding";
 import { inDollars, type Pool } from "./pool";
 import { ProgressView } from "./progress-view";
-import { linkUrl, MAY_STILL_LAND_MS, saveSecret, type Saved } from "./saved-secrets";
+import { linkUrl, type Saved } from "./saved-secrets";
 import { Share } from "./share";
 import { summariseLink } from "./summarise";
-import type { Holdings } from "./use-holdings";
+import type { Held, Holdings } from "./use-holdings";
 import { useProgress } from "./use-progress";
 
 type LinkProps = { saved: Saved; pool: Pool };
@@ -40,8 +40,9 @@ export function LinkDialog({ holdings, onClose, ...link }: LinkDialogProps): Rea
   );
 }
 
-function Details({ saved, pool, holding }: LinkProps & { holding: Holding }): ReactNode {
+function Details({ saved, pool, holding }: LinkProps & { holding: Held }): ReactNode {
   const { origin } = useInstance();
+  const now = useNow(10_000);
   const { state, tone, amount } = summariseLink(saved, holding, pool);
   const { status, remaining, deposited } = holding;
   return (
@@ -68,46 +69,41 @@ function Details({ saved, pool, holding }: LinkProps & { holding: Holding }): Re
       )}
       {remaining > 0n && <CancelLink saved={saved} amount={amount} />}
       {status === "taken_back" && <Notice>What it held went back to the wallet that funded it.</Notice>}
-      {(status === "spent" || status === "taken_back") && <ForgetSecret saved={saved} />}
+      {holding.empty && !depositMayLand(saved, now) && <ForgetSecret saved={saved} />}
     </>
   );
 }
 
 function Unfunded({ saved, pool }: LinkProps): ReactNode {
   const { origin } = useInstance();
-  const now = useNow(10_000);
   const { position, run } = useProgress();
   const amount = BigInt(saved.amount ?? 0);
   const fund = useMutation({
-    mutationFn: ({ steps, open }: Funding) =>
-      run(steps, async (options) => {
-        saveSecret("link", saved.text, { fundingAt: Date.now() });
-        return fundLink({ ...options, link: saved.text, amount, from: await open() });
-      }),
+    mutationFn: (funding: Funding) =>
+      run(funding.steps, (options) =>
+        withFunder(saved, funding, options.signal, (from) =>
+          fundLink({ ...options, link: saved.text, amount, from }),
+        ),
+      ),
   });
   if (fund.isSuccess) return <SkeletonRows />;
-  const mayLand = now < (saved.fundingAt ?? 0) + MAY_STILL_LAND_MS;
+  if (amount === 0n) return null;
   return (
     <>
-      {amount > 0n && (
-        <>
-          <Notice tone="warning">
-            This link is the only key to the money, and it is saved only in this browser. Keep a copy.
-          </Notice>
-          <CodeLine label="Link to keep" text={linkUrl(origin, saved)} />
-          {fund.isPending && <ProgressView position={position} />}
-          {fund.error && <Notice tone="danger">{fund.error.message}</Notice>}
-          <div hidden={fund.isPending} className="flex flex-col gap-4">
-            <ChooseFunder
-              pool={pool}
-              amount={amount}
-              label={`Fund ${inDollars(amount, pool)}`}
-              onFund={fund.mutate}
-            />
-          </div>
-        </>
-      )}
-      {!mayLand && <ForgetSecret saved={saved} />}
+      <Notice tone="warning">
+        This link is the only key to the money, and it is saved only in this browser. Keep a copy.
+      </Notice>
+      <CodeLine label="Link to keep" text={linkUrl(origin, saved)} />
+      {fund.isPending && <ProgressView position={position} />}
+      {fund.error && <Notice tone="danger">{fund.error.message}</Notice>}
+      <div hidden={fund.isPending} className="flex flex-col gap-4">
+        <ChooseFunder
+          pool={pool}
+          amount={amount}
+          label={`Fund ${inDollars(amount, pool)}`}
+          onFund={fund.mutate}
+        />
+      </div>
     </>
   );
 }

@@ -5,9 +5,8 @@ import { MoneyField } from "@/components/ui/money-field";
 import { TextField } from "@/components/ui/text-field";
 import { useForm, type FormState } from "@/components/ui/use-form";
 import { parseAmount } from "@/lib/protocol/money";
-import { linkIn } from "@/lib/sdk/shielded/fund";
 import { paymentError, type Pool } from "./pool";
-import { saveSecret, type Saved } from "./saved-secrets";
+import { saveNewLink, type Saved } from "./saved-secrets";
 
 const EMPTY = { amount: "", memo: "" };
 
@@ -16,7 +15,7 @@ export function MakeLinkCard({ pool, onMade }: { pool: Pool; onMade: (saved: Sav
     initial: EMPTY,
     check: ({ amount }) => ({ amount: paymentError(amount, pool) }),
     send: async ({ amount, memo }) =>
-      saveSecret("link", linkIn(window.location.origin, pool), {
+      saveNewLink(pool, {
         amount: String(parseAmount(amount, pool.token.decimals)),
         memo: memo.trim(),
       }),

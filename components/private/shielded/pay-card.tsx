@@ -37,7 +37,10 @@ export function PayCard({ linked }: { linked: string }): ReactNode {
   });
   const linkError = initial && form.values.quote === initial ? readQuote(initial, networks).error : undefined;
   return (
-    <Card title="Pay a request" description="The seller learns that it is paid, and not by whom.">
+    <Card
+      title="Pay a request"
+      description="It is paid out of the pool, so the payment names no address of yours."
+    >
       <Form form={form} submitLabel="Review">
         <TextField
           code

@@ -8,15 +8,15 @@ import { RelativeTime } from "@/components/ui/relative-time";
 import { TransactionHash } from "@/components/ui/transaction-hash";
 import { useNow } from "@/components/ui/use-now";
 import { parseQuote } from "@/lib/protocol/shielded/strings";
-import { linkIn } from "@/lib/sdk/shielded/fund";
 import { paySPR } from "@/lib/sdk/shielded/pay";
 import { expiryOf, stateOf } from "@/lib/sdk/shielded/request";
 import type { Payment } from "@/lib/sdk/shielded/types";
-import { ChooseFunder, type Funding } from "./choose-funder";
+import { ChooseFunder } from "./choose-funder";
 import { CrowdNotice } from "./crowd";
+import { withFunder, type Funding } from "./funding";
 import { inDollars, type Pool } from "./pool";
 import { ProgressView } from "./progress-view";
-import { saveSecret, useSecrets, type Saved } from "./saved-secrets";
+import { saveNewLink, useSecrets, type Saved } from "./saved-secrets";
 import { hasExpired } from "./summarise";
 import { useHoldings, type Holdings } from "./use-holdings";
 import { SPENDING, useProgress } from "./use-progress";
@@ -40,14 +40,11 @@ export function PayQuote({ quote, pool }: { quote: string; pool: Pool }): ReactN
   const pay = useMutation({
     mutationFn: ({ link, funding }: Source) =>
       run([...(funding?.steps ?? ["reading" as const]), "approving", ...SPENDING], async (options) => {
-        const details = {
-          quote,
-          amount: String(terms.amount),
-          memo: "To pay a request",
-          fundingAt: Date.now(),
-        };
-        const paying = link && !funding ? link : saveSecret("link", link?.text ?? linkIn(url, pool), details);
-        return paySPR({ ...options, quote, link: paying.text, from: await funding?.open() });
+        const paying =
+          link ?? saveNewLink(pool, { quote, amount: String(terms.amount), memo: "To pay a request" });
+        const payment = { ...options, quote, link: paying.text };
+        if (!funding) return paySPR(payment);
+        return withFunder(paying, funding, options.signal, (from) => paySPR({ ...payment, from }));
       }),
   });
 

@@ -14,7 +14,6 @@ import { exitSPR } from "@/lib/sdk/shielded/exit";
 import { redeemSPR } from "@/lib/sdk/shielded/redeem";
 import type { Holding } from "@/lib/sdk/shielded/types";
 import { CrowdNotice } from "./crowd";
-import { ForgetSecret } from "./forget-secret";
 import { inDollars, type Pool } from "./pool";
 import { ProgressView } from "./progress-view";
 import { RecipientField } from "./recipient-field";
@@ -58,14 +57,7 @@ export function Redeem({ saved, pool, holding }: RedeemProps): ReactNode {
 
   if (sent) return <Receipt sent={sent} pool={pool} />;
   if (form.busy) return <ProgressView position={position} />;
-  if (remaining === 0n && saved.forwarded) {
-    return (
-      <>
-        <Notice>All of its money has been sent on.</Notice>
-        <ForgetSecret saved={saved} />
-      </>
-    );
-  }
+  if (remaining === 0n && saved.forwarded) return <Notice>The payment has been sent on.</Notice>;
   const fee = redemptionFee(remaining, pool.feeBps);
   return (
     <>

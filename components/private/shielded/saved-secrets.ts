@@ -1,6 +1,8 @@
 import { useMemo, useSyncExternalStore } from "react";
 import { createStore } from "@/components/ui/create-store";
 import type { NetworkView } from "@/lib/features/instance/views";
+import type { PoolId } from "@/lib/protocol/shielded/context";
+import { randomSecret } from "@/lib/protocol/shielded/note";
 import {
   formatLink,
   formatRequestSecret,
@@ -21,16 +23,16 @@ export type Saved = {
   memo?: string;
   /** In base units: what a link is to be funded with. */
   amount?: string;
-  /** When a deposit to a link was last tried, in Unix milliseconds. */
-  fundingAt?: number;
+  /** The last deposit to a link, unless it surely failed: who made it, and when, in Unix milliseconds. */
+  deposit?: { funder: string; at: number };
   /** A request's own quote, or the one that a link was made to pay. */
   quote?: string;
   /** Whether a request's money has left its one-time address, once this browser has begun to move it. */
   forwarded?: boolean;
 };
 
-/** How long an empty secret is kept after money could last have been sent to it. */
-export const MAY_STILL_LAND_MS = 30 * 60_000;
+/** Twice the life of a deposit's authorization, which also leaves the chain time to confirm. */
+export const MAY_STILL_LAND_MS = 10 * 60_000;
 
 // One entry each, so that two tabs never write over each other's secrets. Signing out leaves them.
 const PREFIX = "meterlock.shielded.";
@@ -81,6 +83,14 @@ export function saveSecret(kind: Kind, secret: string, details: Partial<Saved> =
   }
   store.set(readAll());
   return saved;
+}
+
+export function saveNewLink({ chainId, pool }: PoolId, details: Partial<Saved>): Saved {
+  return saveSecret("link", formatLink("", { chainId, pool, secret: randomSecret() }), details);
+}
+
+export function findSecret(text: string): Saved | undefined {
+  return readEntry(PREFIX + text);
 }
 
 export function forgetSecret({ text }: Saved): void {

@@ -6,6 +6,7 @@ import { projectRoot } from "@/lib/core/config/project-root";
 import type { Core } from "@/lib/core/core";
 import { notFound } from "@/lib/core/http/errors";
 import type { Reply } from "@/lib/core/http/message";
+import { PROVER_WORKER_POLICY } from "@/lib/core/http/page-policy";
 import { CIRCUIT_PATH, type CircuitUrls, PROVER_WORKER_PATH } from "@/lib/protocol/shielded/api";
 import { isDevelopmentKey, parseVerifyingKey } from "@/lib/protocol/shielded/verifying-key";
 import { refusal } from "./errors";
@@ -14,9 +15,6 @@ export const IMMUTABLE = "public, max-age=31536000, immutable";
 
 const VERIFYING_KEY = "verification_key.json";
 const WORKER = "worker.js";
-/** A worker runs under its own response's policy. This one sees a note's keys, and can reach this origin only. */
-const WORKER_POLICY =
-  "default-src 'none'; script-src 'wasm-unsafe-eval' blob:; worker-src blob:; connect-src 'self'";
 const TYPES = new Map([
   ["spend.wasm", "application/wasm"],
   ["spend.zkey", "application/octet-stream"],
@@ -65,7 +63,7 @@ export async function serveCircuitFile(core: Core, file: string, asked: string |
       "content-type": type,
       "content-length": String((await stat(path)).size),
       "cache-control": file !== WORKER && asked === version ? IMMUTABLE : "no-cache",
-      ...(file === WORKER && { "content-security-policy": WORKER_POLICY }),
+      ...(file === WORKER && { "content-security-policy": PROVER_WORKER_POLICY }),
     },
     body: createReadStream(path),
   };
