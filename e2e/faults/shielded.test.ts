@@ -44,6 +44,15 @@ function postLink(headers, { secret = randomSecret(), url = stack.url, ...fields
   return send(`${url}/v1/shielded-links`, { json, headers });
 }
 
+async function signDeposit(signer, secret, lifetime = 300) {
+  const terms = { from: signer.address, validAfter: 0n, validBefore: BigInt(nowSeconds() + lifetime) };
+  const note = { value: 100_000n, precommitment: noteKeys(secret).precommitment };
+  return {
+    ...terms,
+    signature: await signer.signTypedData(depositTypedData(pool, pool.token, { ...terms, ...note })),
+  };
+}
+
 async function fund() {
   const secret = randomSecret();
   const view = succeeded(await postLink(funder.headers, { secret }));
@@ -167,16 +176,29 @@ describe("funding a link", () => {
     for (const one of [limited, key]) expect(await one.usage()).toMatchObject({ spentUsd: 0, heldUsd: 0 });
   });
 
+  test("a wallet that can fund one link has one sent, and a stranger who repeats it is not shown it", async () => {
+    const [wallet, account] = await Promise.all([stack.base.newPayer("0.1"), signIn(stack.url)]);
+    const orders = await Promise.all(
+      Array.from({ length: 6 }, randomSecret).map(async (secret) => ({
+        secret,
+        authorization: await signDeposit(wallet, secret),
+      })),
+    );
+    const session = { authorization: `Bearer ${account.token}` };
+
+    const answers = await Promise.all(
+      orders.map((order, i) => postLink(session, { ...order, url: stack.spread(stack.url, i) })),
+    );
+
+    expect(answers.map(({ status }) => status).toSorted()).toEqual([201, 402, 402, 402, 402, 402]);
+    expect(await stack.sql("select from relayer_calls where sponsor = $1", account.address)).toHaveLength(1);
+    const sent = orders[answers.findIndex(({ status }) => status === 201)];
+    expect(errorOf(await postLink({}, sent))).toBe("409 precommitment_used");
+  });
+
   test("a wallet's signature funds only the link that it names, however often it is signed", async () => {
     const [wallet, secret] = [await stack.base.newPayer(), randomSecret()];
-    const sign = async (signer, lifetime = 300) => {
-      const terms = { from: signer.address, validAfter: 0n, validBefore: BigInt(nowSeconds() + lifetime) };
-      const note = { value: 100_000n, precommitment: noteKeys(secret).precommitment };
-      return {
-        ...terms,
-        signature: await signer.signTypedData(depositTypedData(pool, pool.token, { ...terms, ...note })),
-      };
-    };
+    const sign = (signer, lifetime) => signDeposit(signer, secret, lifetime);
     const authorization = await sign(wallet);
 
     expect(errorOf(await postLink({}, { authorization }))).toBe("400 invalid_authorization");
@@ -324,13 +346,19 @@ test("a request is paid once, is seen by its seller alone, and its payout gets o
 
   const { stealth } = await redeemSPR({ url: stack.url, secret: request.secret, prover: prove });
   const hop = async (from, to, url) =>
-    relay("hops", await signHop(from, pool.chainId, pool.token, { to, value: 40_000n }), url);
+    relay("hops", await signHop(from, pool.chainId, pool.token, { to, value: 400n }), url);
   const targets = [newAddress(), newAddress()];
   const hops = await Promise.all(targets.map((to, i) => hop(stealth, to, stack.spread(stack.url, i))));
   const won = hops.findIndex(({ status }) => status === 200);
   expect(errorOf(hops[1 - won])).toBe("409 already_hopped");
   expect((await hop(stealth, targets[won])).json).toEqual(hops[won].json);
-  expect(await stack.base.balanceOf(stealth.address)).toBe(60_000n);
+  // It is under the minimum, which a payout's hop need not meet.
+  expect(await stack.base.balanceOf(stealth.address)).toBe(99_600n);
+  expect((await send(`${stack.url}${POOL_PATH}/payouts/${stealth.address}`)).json).toEqual({
+    amount: "100000",
+    unsent: "99600",
+    hop: { to: targets[won], transaction: hops[won].json.transaction },
+  });
   const stranger = { address: funder.address, privateKey: stealth.privateKey };
   expect(errorOf(await hop(stranger, targets[0]))).toBe("409 unknown_payout");
   const payout = { recipient: stealth.address };
@@ -351,6 +379,12 @@ test("tables that lack the pool's past, or part of it, are filled again from the
   await eventually(async () =>
     expect(await viewPool()).toMatchObject({ stateRoot, associationRoot, counts, crowd }),
   );
+
+  // As if the node had left out the last change to the association.
+  await stack.sql(
+    "delete from relayer_errands where id like '% associate %'; delete from shielded_associations where index = (select max(index) from shielded_associations)",
+  );
+  await eventually(async () => expect(await viewPool()).toMatchObject({ associationRoot, crowd }));
 
   await stack.sql("delete from shielded_notes where index = $1", counts.notes - 1);
   const wallet = createWalletClient({

@@ -7,6 +7,8 @@ export const ANONYMOUS = "anonymous";
 
 /** Pays for what leaves a shielded pool, which must be tied to no account. */
 export const SHIELDED = "shielded";
+/** Exits and hops have their own, so that a flood of claims does not stop them. */
+export const SHIELDED_EXITS = "shielded-exits";
 
 /** `used` counts calls that are not mined yet at their gas limit. `dailyGas` is set where an admin has given a budget. */
 export type GasStanding = { sponsor: string; network: string; used: number; dailyGas: number | null };

@@ -4,7 +4,7 @@ import { serviceKeys } from "@/lib/core/auth/tables";
 import type { Core } from "@/lib/core/core";
 import { notFound } from "@/lib/core/http/errors";
 import { inField } from "@/lib/core/http/fields";
-import { ANONYMOUS, readGasStandings, SHIELDED } from "@/lib/core/relayer/gas-budget";
+import { ANONYMOUS, readGasStandings, SHIELDED, SHIELDED_EXITS } from "@/lib/core/relayer/gas-budget";
 import { gasBudgets } from "@/lib/core/relayer/tables";
 import { parseAddress } from "@/lib/protocol/address";
 import type { GasView } from "./views";
@@ -15,7 +15,9 @@ export const gasBudgetSchema = z.strictObject({
   sponsor: z
     .string()
     .max(100)
-    .describe(`A service key's id, an account's address, "${ANONYMOUS}" or "${SHIELDED}"`),
+    .describe(
+      `A service key's id, an account's address, "${ANONYMOUS}", "${SHIELDED}" or "${SHIELDED_EXITS}"`,
+    ),
   dailyGas: z.int().min(0).nullable().describe("On each network. null goes back to the default"),
 });
 
@@ -41,7 +43,7 @@ export async function setGasBudget(
   const sponsor = isAddress ? inField("sponsor", () => parseAddress(given)) : given;
   if (
     !isAddress &&
-    ![ANONYMOUS, SHIELDED].includes(sponsor) &&
+    ![ANONYMOUS, SHIELDED, SHIELDED_EXITS].includes(sponsor) &&
     (await db.$count(serviceKeys, eq(serviceKeys.id, sponsor))) === 0
   )
     throw notFound("service key");

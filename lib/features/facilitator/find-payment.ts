@@ -17,6 +17,8 @@ export type Purchase = Goods & {
   sponsor?: string;
   /** Its seller may have served it already, on the word of `/verify`. */
   afterVerify?: true;
+  /** Something else has earned its gas, so the minimum payment does not apply. */
+  anySize?: true;
   /** Where its transfer is sent, if not on `rail`. */
   sentOn?: Rail;
   /** What an `upto` payment is to be charged, where that is known from the start. */

@@ -34,7 +34,7 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
   const rail = purchase.sentOn ?? purchase.rail;
   if (purchase.scope === "withdrawal") return;
   const worth = verified.usd ?? purchase.usd ?? toUsd(authorization.amount, authorization.token.decimals);
-  if (worth < minPayment) {
+  if (worth < minPayment && !purchase.anySize) {
     throw new PaymentRefusedError(
       "amount_too_small",
       `This instance settles payments of ${formatUsd(minPayment)} or more, and this is ${formatUsd(worth)}.`,
@@ -55,9 +55,9 @@ export async function guardRelayer(core: Core, purchase: Purchase, verified: Ver
 }
 
 /** The same for something that the operator sends for an account, and that is no payment. */
-export async function requireGas(core: Core, rail: Rail, sponsor: string): Promise<void> {
-  const spent = await spentBudget(core, rail, sponsor, 1);
-  const own = sponsor === SHIELDED ? "The shielded pool's" : "Your";
+export async function requireGas(core: Core, rail: Rail, sponsor: string, byContract = false): Promise<void> {
+  const spent = await spentBudget(core, rail, sponsor, byContract ? UNSURE_SHARE : 1);
+  const own = sponsor.startsWith(SHIELDED) ? "The shielded pool's" : "Your";
   if (spent) throw budgetError(rail, `${spent === "own" ? own : SHARED} gas budget`);
 }
 

@@ -1,4 +1,5 @@
 import { LeanIMT } from "@zk-kit/lean-imt";
+import { eq } from "drizzle-orm";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { encodeAbiParameters, encodeEventTopics, getAbiItem, keccak256, toHex } from "viem";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
@@ -13,7 +14,7 @@ import { applyEvents, MissedEventsError, rewindEvents } from "./apply-events";
 import { nextChange } from "./post-association";
 import { createFeedReader } from "./read-feed";
 import { readStanding } from "./standing";
-import { shieldedDecisions } from "./tables";
+import { shieldedDecisions, shieldedDeposits } from "./tables";
 import { associationTree, readPath, stateTree } from "./tree";
 
 const POOL = "0x0000000000000000000000000000000000000041";
@@ -240,6 +241,7 @@ describe("the next change to the association", () => {
   const decide = ({ source }, index, approved) =>
     db.insert(shieldedDecisions).values({
       pool: source.id,
+      index,
       precommitment: precommitmentOf(index),
       depositor: DEPOSITOR,
       value: BigInt(index + 1),
@@ -257,6 +259,18 @@ describe("the next change to the association", () => {
     expect(await next(pool, "automatic")).toBeUndefined();
     await decide(pool, 0, false);
     expect(await next(pool, "automatic")).toMatchObject({ size: 3, excluded: [0], revoke: true });
+  });
+
+  test("a decision covers one deposit: not its twin, nor another that a reorg gives its index", async () => {
+    const pool = simulatedPool("twins");
+    await pool.apply(({ deposit }) => deposit(2, precommitmentOf(0)));
+    await db.update(shieldedDeposits).set({ value: 1n }).where(eq(shieldedDeposits.pool, pool.source.id));
+    await decide(pool, 0, true);
+    expect(await next(pool, "manual")).toMatchObject({ size: 1 });
+
+    await pool.rewind(0);
+    await pool.apply(({ deposit }) => deposit(1, 5n));
+    expect(await next(pool, "manual")).toBeUndefined();
   });
 
   test("by hand, passes over what is undecided, and never lets in what the chain leaves out", async () => {

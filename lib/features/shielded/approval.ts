@@ -6,6 +6,7 @@ import { type Deposit, shieldedDecisions as decisions, shieldedDeposits as depos
 /** Joins a deposit to its decision. */
 export const decisionOfDeposit = and(
   eq(decisions.pool, deposits.pool),
+  eq(decisions.index, deposits.index),
   eq(decisions.precommitment, deposits.precommitment),
   eq(decisions.depositor, deposits.depositor),
   eq(decisions.value, deposits.value),

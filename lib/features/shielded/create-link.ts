@@ -1,12 +1,13 @@
-import { and, eq, isNull, type SQL } from "drizzle-orm";
+import { and, eq, gt, isNull, ne, type SQL } from "drizzle-orm";
 import type { z } from "zod";
 import type { Core } from "@/lib/core/core";
 import { newId } from "@/lib/core/db/columns";
+import type { Db } from "@/lib/core/db/connect";
+import { lock, transact } from "@/lib/core/db/transact";
 import { waitUntil } from "@/lib/core/db/wait-until";
 import { type ApiError, invalidRequest } from "@/lib/core/http/errors";
 import type { Incoming } from "@/lib/core/http/message";
 import { limitRequest } from "@/lib/core/http/rate-limit";
-import { ANONYMOUS } from "@/lib/core/relayer/gas-budget";
 import { progressSignal } from "@/lib/core/watcher/watcher";
 import { requireGas } from "@/lib/features/facilitator/guard-relayer";
 import { invalidKey, type Spender } from "@/lib/features/metered/spender";
@@ -20,9 +21,9 @@ import { madeBy, type Owner } from "./owner";
 import { type Pool, requirePool } from "./pools";
 import { requireInField } from "./relay-spend";
 import { type linkSchema, readAmount } from "./schemas";
-import { depositCall, sendDeposits } from "./send-deposits";
+import { awaitedLinks, depositCall, requireDepositGas, sendDeposits } from "./send-deposits";
 import { simulate } from "./simulate";
-import { requireCurrent } from "./standing";
+import { readStanding, requireCurrent } from "./standing";
 import { type Link, shieldedLinks as links } from "./tables";
 
 type Order = { core: Core; pool: Pool; owner: Owner | null; value: bigint; precommitment: bigint };
@@ -88,33 +89,80 @@ async function recordForKey(order: Order, spender: Spender): Promise<Link> {
 }
 
 async function recordForWallet(order: Order, signed: SignedDeposit): Promise<Link> {
-  const { core, pool } = order;
+  const { core, pool, owner } = order;
   const own = and(eq(links.depositor, signed.from), isNull(links.keyId));
+  // The chain shows a link's terms and signature, so knowing them does not make it the caller's.
+  const repeat = (link: Link): Link => {
+    if (link.account === null || link.account === owner?.account) return link;
+    throw refusal(
+      "precommitment_used",
+      "This wallet has made this link under an account. Sign in to it, and ask again.",
+    );
+  };
   const earlier = await findEarlier(order, own);
-  if (earlier?.signature === signed.signature) return earlier;
+  if (earlier?.signature === signed.signature) return repeat(earlier);
 
   const row = toRow(order, signed);
   const refused = await simulate(pool, depositCall(pool, row));
   if (refused) {
     // A repeat may be signed anew, and the token refuses it once the first has been used.
     const raced = await findEarlier(order, own);
-    if (raced && (await toLinkView(core.db, pool, raced)).status !== "expired") return raced;
+    if (raced && (await toLinkView(core.db, pool, raced)).status !== "expired") return repeat(raced);
     throw refused.code === "relay_refused" ? await explainRefusal(order, signed) : refused;
   }
-  await requireGas(core, pool.rail, row.account ?? ANONYMOUS);
-  // Both signatures have one nonce, so at most one of them is ever used.
-  const { validAfter, validBefore, signature } = row;
-  const [link] = await core.db
-    .insert(links)
-    .values(row)
-    .onConflictDoUpdate({
-      target: [links.pool, links.precommitment, links.depositor],
-      set: { validAfter, validBefore, signature },
-      setWhere: and(eq(links.value, row.value), isNull(links.keyId)),
-    })
-    .returning();
+  await requireDepositGas(core, pool, row);
+  const funds = await pool.rail.balance(pool.token, signed.from);
+  await pool.rail.reach(funds.block);
+  const link = await transact(core.db, async (tx) => {
+    await requireCovered(tx, pool, row, funds);
+    // Both signatures have one nonce, so at most one of them is ever used.
+    const { validAfter, validBefore, signature } = row;
+    const [saved] = await tx
+      .insert(links)
+      .values(row)
+      .onConflictDoUpdate({
+        target: [links.pool, links.precommitment, links.depositor],
+        set: { validAfter, validBefore, signature },
+        setWhere: and(eq(links.value, row.value), isNull(links.keyId)),
+      })
+      .returning();
+    return saved;
+  });
   if (!link) throw otherAmount();
   return link;
+}
+
+/** Each of several links on one balance would pass its simulation, and all but the first would burn gas. */
+async function requireCovered(
+  tx: Db,
+  pool: Pool,
+  { depositor, precommitment, value }: Pick<Link, "depositor" | "precommitment" | "value">,
+  funds: { balance: bigint; block: number },
+): Promise<void> {
+  await lock(tx, `shielded deposits ${pool.id} ${depositor}`);
+  const { timestamp } = await readStanding(tx, pool);
+  const same = and(
+    eq(links.pool, pool.id),
+    eq(links.depositor, depositor),
+    eq(links.precommitment, precommitment),
+  );
+  // A repeat's own deposit may just have taken the balance.
+  if ((await tx.$count(links, and(same, gt(links.validBefore, BigInt(timestamp))))) > 0) return;
+  const others = await tx
+    .select({ value: links.value })
+    .from(links)
+    .where(
+      and(
+        awaitedLinks(tx, pool, funds.block, timestamp),
+        eq(links.depositor, depositor),
+        ne(links.precommitment, precommitment),
+      ),
+    );
+  if (others.reduce((sum, other) => sum + other.value, value) > funds.balance)
+    throw refusal(
+      "insufficient_balance",
+      "With the links that it is still funding, the wallet has too little for this one.",
+    );
 }
 
 function toRow({ pool, owner, value, precommitment }: Order, signed: SignedDeposit): Omit<Link, "createdAt"> {

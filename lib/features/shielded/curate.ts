@@ -5,7 +5,7 @@ import type { Db } from "@/lib/core/db/connect";
 import { transact } from "@/lib/core/db/transact";
 import { notFound } from "@/lib/core/http/errors";
 import type { Approval, ApprovalPolicy, DepositListView, DepositView } from "@/lib/protocol/shielded/api";
-import { approvalOfDeposit, decisionOfDeposit, type Judged, readDeposits } from "./approval";
+import { approvalOfDeposit, type Judged, readDeposits } from "./approval";
 import { amountView, type Pool, poolSignal } from "./pools";
 import { requireCurrent } from "./standing";
 import {
@@ -14,6 +14,8 @@ import {
   shieldedExits,
   shieldedPools,
 } from "./tables";
+
+const DECISIONS_AT_ONCE = 1000;
 
 export async function listDeposits(
   { db }: Core,
@@ -40,14 +42,7 @@ export async function decideDeposit(
   const which = and(eq(deposits.pool, pool.id), eq(deposits.index, Number(index)));
   const [deposit] = await readDeposits(db, which);
   if (!deposit) throw notFound("deposit");
-  const { precommitment, depositor, value } = deposit;
-  await db
-    .insert(decisions)
-    .values({ pool: pool.id, precommitment, depositor, value, approved })
-    .onConflictDoUpdate({
-      target: [decisions.pool, decisions.precommitment, decisions.depositor, decisions.value],
-      set: { approved },
-    });
+  await decide(db, [deposit], approved);
   signals.raise(poolSignal(pool), db);
   const [view] = await toViews(db, pool, await readDeposits(db, which));
   if (!view) throw notFound("deposit");
@@ -61,22 +56,38 @@ export async function setPolicy(core: Core, pool: Pool, policy: ApprovalPolicy):
     await tx.update(shieldedPools).set({ policy }).where(eq(shieldedPools.id, pool.id));
     core.signals.raise(poolSignal(pool), tx);
     if (policy !== "automatic" || before.policy === policy) return;
-    const { precommitment, depositor, value } = deposits;
-    const waiting = tx
-      .select({
-        pool: deposits.pool,
+    const waiting = and(
+      eq(deposits.pool, pool.id),
+      sql`${approvalOfDeposit} = 'pending'`,
+      isNull(decisions.approved),
+    );
+    for (let some; (some = await readDeposits(tx, waiting, undefined, DECISIONS_AT_ONCE)).length > 0;)
+      await decide(tx, some, true);
+  });
+}
+
+async function decide(db: Db, rows: Judged[], approved: boolean): Promise<void> {
+  await db
+    .insert(decisions)
+    .values(
+      rows.map(({ pool, index, precommitment, depositor, value }) => ({
+        pool,
+        index,
         precommitment,
         depositor,
         value,
-        approved: sql<boolean>`true`.as("approved"),
-      })
-      .from(deposits)
-      .leftJoin(decisions, decisionOfDeposit)
-      .where(
-        and(eq(deposits.pool, pool.id), isNull(decisions.approved), sql`${approvalOfDeposit} = 'pending'`),
-      );
-    await tx.insert(decisions).select(waiting).onConflictDoNothing();
-  });
+        approved,
+      })),
+    )
+    .onConflictDoUpdate({
+      target: [decisions.pool, decisions.index],
+      set: {
+        precommitment: sql`excluded.precommitment`,
+        depositor: sql`excluded.depositor`,
+        value: sql`excluded.value`,
+        approved,
+      },
+    });
 }
 
 async function toViews(db: Db, pool: Pool, rows: Judged[]): Promise<DepositView[]> {

@@ -10,7 +10,7 @@ import { requireCurrent, type Standing } from "./standing";
 
 type Crowd = { approved: number; crowd: number };
 
-const crowds = new WeakMap<Pool, Crowd & { version: string }>();
+const crowds = new WeakMap<Pool, { version: string; counted: Promise<Crowd> }>();
 
 export async function describePool(core: Core, pool: Pool): Promise<PoolView> {
   const standing = await requireCurrent(core, pool);
@@ -53,14 +53,18 @@ export async function readFee({
 }
 
 /** Counted once for each state of the pool. */
-async function countCrowd({ db }: Core, pool: Pool, { version, associationSize }: Standing): Promise<Crowd> {
+function countCrowd({ db }: Core, pool: Pool, { version, associationSize }: Standing): Promise<Crowd> {
   const known = crowds.get(pool);
-  if (known?.version === version) return known;
-  const { rows } = await db.execute<Crowd>(sql`
+  if (known?.version === version) return known.counted;
+  const counted = db
+    .execute<Crowd>(
+      sql`
     select count(*)::int as approved, (count(*) filter (where e.label is null))::int as crowd
     from shielded_deposits d left join shielded_exits e using (pool, label)
-    where pool = ${pool.id} and d.index < ${associationSize} and not d.excluded`);
-  const [counted] = rows as [Crowd];
-  crowds.set(pool, { ...counted, version });
+    where pool = ${pool.id} and d.index < ${associationSize} and not d.excluded`,
+    )
+    .then(({ rows }) => rows[0] as Crowd);
+  crowds.set(pool, { version, counted });
+  counted.catch(() => crowds.delete(pool));
   return counted;
 }

@@ -1,4 +1,5 @@
 import { and, eq, gt } from "drizzle-orm";
+import type { RpcLog } from "viem";
 import { startLoop } from "@/lib/core/async/loop";
 import { heightRead } from "@/lib/core/chain/family";
 import { readContracts } from "@/lib/core/chain/read-contracts";
@@ -49,17 +50,47 @@ export function followPool(core: Core, pool: Pool): void {
           .where(and(eq(shieldedPools.id, pool.id), eq(shieldedPools.block, previous?.number ?? -2)));
         if (moved.rowCount !== 1) return loop.wake();
         if (logs.length === 0) return;
-        await applyEvents(tx, pool, logs).catch(async (err: unknown) => {
-          // Throwing would stop the watcher, and with it every payment on this network.
-          if (!(err instanceof MissedEventsError)) throw err;
-          chain.log.warn({ err }, "reading the shielded pool again from its start");
-          await rewind(tx, pool, -1);
-        });
+        await applyOrStartOver(tx, pool, logs);
         chain.signals.raise(poolSignal(pool), tx);
       },
     },
     rewind: (tx, block) => rewind(tx, pool, block),
   });
+}
+
+/** Throwing would stop the watcher, and with it every payment on this network. */
+async function applyOrStartOver(tx: Db, pool: Pool, logs: RpcLog[]): Promise<boolean> {
+  try {
+    await applyEvents(tx, pool, logs);
+    return true;
+  } catch (error) {
+    if (!(error instanceof MissedEventsError)) throw error;
+    await startOver(tx, pool, error.message);
+    return false;
+  }
+}
+
+/** A change to the association has no number, so a missed one shows only in the root. */
+export function recheckAssociation(pool: Pool): Promise<void> {
+  const { chain, pool: address } = pool;
+  return transact(chain.db, async (tx) => {
+    await lock(tx, `watcher ${chain.network.id}`);
+    const cursor = await readCursor(tx, chain.network.id);
+    const { current, associationRoot } = await readStanding(tx, pool);
+    if (!cursor || !current) return;
+    const [root] = await readContracts(
+      chain,
+      [{ address, abi, functionName: "associationRoot" }],
+      BigInt(cursor.number),
+    );
+    if (root !== associationRoot && (await isOnChain(chain, cursor)))
+      await startOver(tx, pool, "The node's logs of the shielded pool lack a change to its association.");
+  });
+}
+
+function startOver(tx: Db, pool: Pool, cause: string): Promise<void> {
+  pool.chain.log.warn({ cause }, "reading the shielded pool again from its start");
+  return rewind(tx, pool, -1);
 }
 
 async function rewind(tx: Db, pool: Pool, block: number): Promise<void> {
@@ -88,7 +119,7 @@ async function catchUp(tx: Db, pool: Pool): Promise<boolean> {
   const logs = await readLogs(node, filterOf(pool), from, block);
   if (!(await isOnChain(node, cursor))) return false;
 
-  await applyEvents(tx, pool, logs);
+  if (!(await applyOrStartOver(tx, pool, logs))) return false;
   await tx
     .insert(shieldedPools)
     .values({ id: pool.id, block })

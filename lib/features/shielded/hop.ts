@@ -1,10 +1,10 @@
-import { and, desc, eq, inArray, ne, type SQL } from "drizzle-orm";
+import { and, asc, eq, inArray, ne, type SQL } from "drizzle-orm";
 import { type Address, type Hex, zeroAddress } from "viem";
 import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { lock } from "@/lib/core/db/transact";
 import { ApiError } from "@/lib/core/http/errors";
-import { SHIELDED } from "@/lib/core/relayer/gas-budget";
+import { SHIELDED_EXITS } from "@/lib/core/relayer/gas-budget";
 import type { Purchase } from "@/lib/features/facilitator/find-payment";
 import { SettlementPendingError } from "@/lib/features/facilitator/settle-claim";
 import { settlePayment } from "@/lib/features/facilitator/settle-payment";
@@ -13,7 +13,7 @@ import { toExactEvmPayload, type TransferAuthorization } from "@/lib/protocol/ei
 import type { PayoutView, RelayedView } from "@/lib/protocol/shielded/api";
 import { PaymentRefusedError } from "@/lib/protocol/x402/refusal";
 import { refusal, relayPending } from "./errors";
-import { type Pool, requireMinimum } from "./pools";
+import type { Pool } from "./pools";
 import { type Relaying, requireRecipient } from "./relay-spend";
 import { requireCurrent } from "./standing";
 import { shieldedDeposits, shieldedExits, shieldedPayouts } from "./tables";
@@ -26,11 +26,11 @@ export async function relayHop(
   signed: { authorization: TransferAuthorization; signature: Hex },
 ): Promise<RelayedView> {
   const { rail, token } = pool;
-  const { from, to, value } = signed.authorization;
+  const { from, to, value, nonce } = signed.authorization;
   requireRecipient(pool, to);
-  requireMinimum(pool, value);
+  if (value === 0n) throw refusal("amount_too_small", "A hop must move something.");
   await requireCurrent(core, pool);
-  const payouts = (await requirePayouts(core.db, pool, from)).length;
+  const payouts = await requirePayouts(core.db, pool, from);
 
   const terms = {
     ...rail.readMethod("exact", rail.offerExtra(token, "eip3009") ?? {}),
@@ -45,11 +45,14 @@ export async function relayHop(
       authorization: rail.readPayment(toExactEvmPayload(signed.authorization, signed.signature), terms),
       seller: null,
       scope: SCOPE,
-      sponsor: SHIELDED,
+      sponsor: SHIELDED_EXITS,
+      anySize: true,
       resource: pool.pool,
       alongside: async (tx, { paymentId }) => {
         await lock(tx, `shielded hop ${pool.id} ${from}`);
-        if ((await tx.$count(payments, and(hopsFrom(pool, from), ne(payments.id, paymentId)))) >= payouts)
+        if (
+          (await tx.$count(payments, and(hopsFrom(pool, from), ne(payments.id, paymentId)))) >= payouts.length
+        )
           throw refusal(
             "already_hopped",
             "This address has had its hop. It must pay its own gas for another.",
@@ -63,8 +66,13 @@ export async function relayHop(
     const isRefused = error instanceof PaymentRefusedError;
     if (!isRefused && !(error instanceof ApiError && error.code === "already_hopped")) throw error;
     // A payment reports success once, and a hop as often as its terms are asked for, however they are signed.
-    const earlier = await lastHop(core.db, pool, from);
-    if (earlier?.payTo === to && earlier.amount === value) {
+    const hops = await readHops(core.db, pool, from);
+    const isOwedAnother = hops.length < payouts.length && total(payouts) - total(hops) >= value;
+    const earlier = hops.findLast(
+      (hop) =>
+        hop.payTo === to && hop.amount === value && (!isOwedAnother || hop.nonce === nonce.toLowerCase()),
+    );
+    if (earlier) {
       if (earlier.status !== "settled") throw relayPending();
       return { network, transaction: earlier.transaction as Hex };
     }
@@ -79,21 +87,21 @@ export async function relayHop(
 export async function describePayout(core: Core, pool: Pool, address: Address): Promise<PayoutView> {
   await requireCurrent(core, pool);
   const payouts = await requirePayouts(core.db, pool, address);
-  const hop = await lastHop(core.db, pool, address);
+  const hops = (await readHops(core.db, pool, address)).filter(({ status }) => status === "settled");
+  const [paid, sent, hop] = [total(payouts), total(hops), hops.at(-1)];
   return {
-    amount: String(payouts.reduce((sum, amount) => sum + amount)),
-    hop: hop?.status === "settled" ? { to: hop.payTo as Address, transaction: hop.transaction as Hex } : null,
+    amount: String(paid),
+    unsent: String(paid > sent ? paid - sent : 0n),
+    hop: hop ? { to: hop.payTo as Address, transaction: hop.transaction as Hex } : null,
   };
 }
 
-async function lastHop(db: Db, pool: Pool, address: Address): Promise<PaymentRow | undefined> {
-  const [hop] = await db
-    .select()
-    .from(payments)
-    .where(hopsFrom(pool, address))
-    .orderBy(desc(payments.id))
-    .limit(1);
-  return hop;
+function total(rows: { amount: bigint }[]): bigint {
+  return rows.reduce((sum, { amount }) => sum + amount, 0n);
+}
+
+function readHops(db: Db, pool: Pool, address: Address): Promise<PaymentRow[]> {
+  return db.select().from(payments).where(hopsFrom(pool, address)).orderBy(asc(payments.id));
 }
 
 function hopsFrom({ rail }: Pool, address: Address): SQL | undefined {
@@ -106,7 +114,7 @@ function hopsFrom({ rail }: Pool, address: Address): SQL | undefined {
 }
 
 /** What each redemption, and each exit of a request's note, has paid to an address. */
-async function requirePayouts(db: Db, { id }: Pool, address: Address): Promise<bigint[]> {
+async function requirePayouts(db: Db, { id }: Pool, address: Address): Promise<{ amount: bigint }[]> {
   const redeemed = await db
     .select({ amount: shieldedPayouts.amount })
     .from(shieldedPayouts)
@@ -127,5 +135,5 @@ async function requirePayouts(db: Db, { id }: Pool, address: Address): Promise<b
     );
   if (redeemed.length + exited.length === 0)
     throw refusal("unknown_payout", "No redemption, and no exit of a request, has paid this address.");
-  return [...redeemed, ...exited].map(({ amount }) => amount);
+  return [...redeemed, ...exited];
 }

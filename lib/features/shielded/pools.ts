@@ -4,7 +4,7 @@ import type { TokenConfig } from "@/lib/core/config/config";
 import type { Core, EvmNetwork } from "@/lib/core/core";
 import { requireRail } from "@/lib/core/rails/find-rail";
 import type { Rail } from "@/lib/core/rails/rail";
-import { formatUsd, toUsd, usdToJson } from "@/lib/protocol/money";
+import { formatUsd, parseUsd, toUsd, usdToJson } from "@/lib/protocol/money";
 import type { PoolId } from "@/lib/protocol/shielded/context";
 import { refusal } from "./errors";
 
@@ -19,14 +19,19 @@ export type Pool = EvmNetwork &
     minimum: bigint;
   };
 
+/** One deposit could otherwise be claimed a base unit at a time, each at the operator's cost. */
+const LEAST_IN_PRODUCTION = parseUsd("0.10");
+
 export const poolsOf = oncePer((core: Core): Pool[] =>
   core.evm.flatMap((evm) => {
     const { id, chainId, contracts, tokens } = evm.chain.network;
     const { shieldedPool: pool, payoutRouter: router } = contracts;
-    const token = tokens.find(({ symbol }) => symbol === "USDC") ?? tokens[0];
-    if (!pool || !token) return [];
+    const [token] = tokens;
+    if (!pool) return [];
     const unit = toUsd(1n, token.decimals);
-    const minimum = (core.config.guards.minPayment + unit - 1n) / unit || 1n;
+    const { local, guards } = core.config;
+    const least = local || guards.minPayment > LEAST_IN_PRODUCTION ? guards.minPayment : LEAST_IN_PRODUCTION;
+    const minimum = (least + unit - 1n) / unit || 1n;
     return [
       { ...evm, id: `${id} ${pool}`, chainId, pool, router, token, minimum, rail: requireRail(core, id) },
     ];

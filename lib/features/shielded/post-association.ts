@@ -9,6 +9,7 @@ import type { CallRequest } from "@/lib/core/relayer/relayer";
 import { shieldedPoolAbi as abi } from "@/lib/protocol/shielded/abi";
 import { NOT_APPROVED } from "@/lib/protocol/shielded/feed";
 import { decisionOfDeposit, readDeposits } from "./approval";
+import { recheckAssociation } from "./follow-pool";
 import { type Pool, poolSignal } from "./pools";
 import { inSnapshot, type Standing } from "./standing";
 import { shieldedDecisions as decisions, shieldedDeposits as deposits } from "./tables";
@@ -102,7 +103,8 @@ async function prepare(
     { address, abi, functionName: "associationRoot" },
   ]);
   // The lists are changes to the set that the tables hold, so they must wait until that is the chain's.
-  if (curator !== relayer.address || posted !== planned.associationRoot) return undefined;
+  if (posted !== planned.associationRoot) return recheckAssociation(pool).then(() => undefined);
+  if (curator !== relayer.address) return undefined;
   const root = await inSnapshot(chain.db, pool, async (tx, { associations, associationRoot }) =>
     associations === planned.associations && associationRoot === posted
       ? plannedRoot(await planNodes(tx, associationTree(pool.id), size, leaves))

@@ -4,7 +4,7 @@ import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { waitUntil } from "@/lib/core/db/wait-until";
 import { readErrands } from "@/lib/core/relayer/errands";
-import { SHIELDED } from "@/lib/core/relayer/gas-budget";
+import { SHIELDED, SHIELDED_EXITS } from "@/lib/core/relayer/gas-budget";
 import type { CallRequest } from "@/lib/core/relayer/relayer";
 import { progressSignal } from "@/lib/core/watcher/watcher";
 import { requireGas } from "@/lib/features/facilitator/guard-relayer";
@@ -32,7 +32,7 @@ export type Relaying = { core: Core; pool: Pool; signal: AbortSignal };
 type Job = {
   nullifier: bigint;
   amount: bigint;
-  call: CallRequest;
+  call: CallRequest & { sponsor: string };
   /** The transaction that had this very effect. Throws if the chain has confirmed something that rules it out. */
   outcome: (db: Db) => Promise<Hex | undefined>;
 };
@@ -58,7 +58,7 @@ export function relayWithdrawal(
       : encodeFunctionData({ abi, functionName: "withdraw", args });
   return relay(relaying, {
     ...spend,
-    call: { to, data, gas: GAS_LIMITS.withdrawal },
+    call: { to, data, gas: GAS_LIMITS.withdrawal, sponsor: SHIELDED },
     outcome: (db) => spendOutcome(db, pool, spend, payoutContext(pool, payout)),
   });
 }
@@ -73,7 +73,7 @@ export function relayPayment(
   const data = encodeFunctionData({ abi, functionName: "payRequest", args: [spend, quote] });
   return relay(relaying, {
     ...spend,
-    call: { to: pool.pool, data, gas: GAS_LIMITS.payment },
+    call: { to: pool.pool, data, gas: GAS_LIMITS.payment, sponsor: SHIELDED },
     outcome: async (db) => {
       // Read first, or this payment's own match could be taken for another's.
       const matches = await db.$count(shieldedDeposits, eq(shieldedDeposits.quoteId, quoteIdOf(pool, quote)));
@@ -95,7 +95,7 @@ export function relayExit(
   return relay(relaying, {
     nullifier,
     amount: value,
-    call: { to: pool.pool, data, gas: GAS_LIMITS.exit },
+    call: { to: pool.pool, data, gas: GAS_LIMITS.exit, sponsor: SHIELDED_EXITS },
     outcome: async (db) => {
       const { spend, exit } = await findEnd(db, pool, nullifier);
       if (spend) throw noteSpent();
@@ -128,8 +128,8 @@ async function relay({ core, pool, signal }: Relaying, job: Job): Promise<Relaye
     if (refused && !isTaken) throw refused;
     isChecked = true;
     if (isTaken || errand.state !== "due") return undefined;
-    await requireGas(core, pool.rail, SHIELDED);
-    await errand.send({ ...job.call, sponsor: SHIELDED });
+    await requireGas(core, pool.rail, job.call.sponsor);
+    await errand.send(job.call);
     return undefined;
   });
   if (!transaction) throw relayPending();

@@ -1,8 +1,9 @@
-import { and, eq, gt, notExists, type SQL } from "drizzle-orm";
+import { and, eq, gt, lte, notExists, type SQL } from "drizzle-orm";
 import { encodeFunctionData } from "viem";
 import { startLoop } from "@/lib/core/async/loop";
 import type { Core } from "@/lib/core/core";
 import { secondsFromNow } from "@/lib/core/db/columns";
+import type { Db } from "@/lib/core/db/connect";
 import { runErrands } from "@/lib/core/relayer/errands";
 import { ANONYMOUS } from "@/lib/core/relayer/gas-budget";
 import type { CallRequest } from "@/lib/core/relayer/relayer";
@@ -35,6 +36,21 @@ export function depositCall({ pool }: Pool, link: Signed): CallRequest {
   };
 }
 
+/** A contract wallet can pass a simulation and then fail on chain, so it may use only part of a budget. */
+export async function requireDepositGas(core: Core, { chain, rail }: Pool, link: Signed): Promise<void> {
+  const code = await chain.rpc({ method: "eth_getCode", params: [link.depositor, "latest"] });
+  await requireGas(core, rail, link.account ?? ANONYMOUS, code !== "0x");
+}
+
+/** The links whose deposit was not made by `block`, and still can be. */
+export function awaitedLinks(db: Db, pool: Pool, block: number, timestamp: number): SQL | undefined {
+  const made = db
+    .select()
+    .from(shieldedDeposits)
+    .where(and(depositOfLink(links), lte(shieldedDeposits.block, block)));
+  return and(eq(links.pool, pool.id), gt(links.validBefore, BigInt(timestamp)), notExists(made));
+}
+
 /** Sends the deposit of each recorded link until the pool shows it, so that a crash or a reorg loses none. */
 export function keepSendingDeposits(core: Core, pool: Pool): void {
   const name = `shielded deposits ${pool.chain.network.id}`;
@@ -47,20 +63,19 @@ export function keepSendingDeposits(core: Core, pool: Pool): void {
 
 export async function sendDeposits(core: Core, pool: Pool, which: SQL): Promise<void> {
   const { db } = pool.chain;
-  const { current, timestamp } = await readStanding(db, pool);
+  const { current, block, timestamp } = await readStanding(db, pool);
   if (!current) return;
-  const unsent = notExists(db.select().from(shieldedDeposits).where(depositOfLink(links)));
   const rows = await db
     .select()
     .from(links)
-    .where(and(eq(links.pool, pool.id), gt(links.validBefore, BigInt(timestamp)), which, unsent));
+    .where(and(awaitedLinks(db, pool, block, timestamp), which));
   await runErrands(
     pool,
     rows.map((link) => ({
-      name: `deposit ${link.id} ${link.validBefore}`,
+      name: `deposit ${link.id}`,
       prepare: async () => {
         const call = depositCall(pool, link);
-        await requireGas(core, pool.rail, call.sponsor ?? ANONYMOUS);
+        await requireDepositGas(core, pool, link);
         const refused = await simulate(pool, call);
         if (refused) throw refused;
         return call;

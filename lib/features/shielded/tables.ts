@@ -140,17 +140,18 @@ export const shieldedPayouts = pgTable(
   ],
 );
 
-/** An admin's word on a deposit. It names the deposit by what it is, since a reorg can give it another index. */
+/** An admin's word on a deposit. It holds the deposit's terms too, since a reorg can give its index to another. */
 export const shieldedDecisions = pgTable(
   "shielded_decisions",
   {
     pool: text().notNull(),
+    index: integer().notNull(),
     precommitment: units("precommitment").notNull(),
     depositor: text().$type<Address>().notNull(),
     value: units("value").notNull(),
     approved: boolean().notNull(),
   },
-  (t) => [primaryKey({ columns: [t.pool, t.precommitment, t.depositor, t.value] })],
+  (t) => [primaryKey({ columns: [t.pool, t.index] })],
 );
 
 /** A signed deposit that the gateway has undertaken to send. The signature can fund this one note and nothing else. */

@@ -120,8 +120,13 @@ export type HopBody = {
   signature: Hex;
 };
 
-/** `GET …/payouts/{address}`: what the router or an exit paid to it, after any fee, and the hop that took it on. */
-export type PayoutView = { amount: Numeric; hop: { to: Address; transaction: Hex } | null };
+/** `GET …/payouts/{address}`: what the router or an exit paid to it, after any fee, and its last hop. */
+export type PayoutView = {
+  amount: Numeric;
+  /** The part of `amount` that no hop has taken on. */
+  unsent: Numeric;
+  hop: { to: Address; transaction: Hex } | null;
+};
 
 /** What each of the five relayed routes answers, with 200, once the chain has confirmed the effect. So does a repeat. */
 export type RelayedView = { network: string; transaction: Hex };

@@ -12,11 +12,12 @@ CREATE TABLE "shielded_associations" (
 --> statement-breakpoint
 CREATE TABLE "shielded_decisions" (
 	"pool" text NOT NULL,
+	"index" integer NOT NULL,
 	"precommitment" numeric(78, 0) NOT NULL,
 	"depositor" text NOT NULL,
 	"value" numeric(78, 0) NOT NULL,
 	"approved" boolean NOT NULL,
-	CONSTRAINT "shielded_decisions_pool_precommitment_depositor_value_pk" PRIMARY KEY("pool","precommitment","depositor","value")
+	CONSTRAINT "shielded_decisions_pool_index_pk" PRIMARY KEY("pool","index")
 );
 --> statement-breakpoint
 CREATE TABLE "shielded_deposits" (
