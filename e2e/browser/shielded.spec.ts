@@ -1,7 +1,7 @@
 import { expect, type Browser, type Locator, type Page } from "@playwright/test";
 import { generatePrivateKey, privateKeyToAddress } from "viem/accounts";
 import { noteKeys } from "@/lib/protocol/shielded/note";
-import { createLink, issueSPR, parseLink, readSPR } from "@/lib/sdk/shielded";
+import { createLink, issueSPR, parseLink, parseQuote, readSPR } from "@/lib/sdk/shielded";
 import { checkPage } from "./check-page";
 import { downloadText } from "./download";
 import { button, codeLine, test } from "./fixtures";
@@ -13,6 +13,8 @@ const REQUESTS = "/dashboard/private/requests";
 const network = "base-sepolia";
 // A proof shares the machine with the whole instance.
 const PROVING = { timeout: 120_000 };
+
+const LOST_ANSWER = { status: 500, json: { error: "internal_error", message: "Something went wrong." } };
 
 const newAddress = () => privateKeyToAddress(generatePrivateKey());
 
@@ -57,12 +59,14 @@ test("a link from a wallet is claimed into an empty one, by a page that stays li
   violations,
   baseURL,
 }) => {
+  test.slow();
   await api("POST", "/v1/faucet", { network, address: wallet.account.address, amount: "10" });
   const sendersRequests = recordRequests(page);
   const dialog = await makeLink(page, "3", "Lunch");
   const link = await codeLine(dialog, "Link to keep");
 
   wallet.answers.set("eth_signTypedData_v4", "reject");
+  await expect(dialog.getByText("$10.00 available")).toBeVisible();
   await button(dialog, "Fund $3.00").click();
   await expect(dialog.getByRole("alert")).toContainText("You declined");
   await page.reload();
@@ -85,17 +89,33 @@ test("a link from a wallet is claimed into an empty one, by a page that stays li
   await claimant.getByLabel("Amount").fill("4");
   await button(claimant, "Claim").click();
   await expect(claimant.getByText("The link holds $3.00")).toBeVisible();
-  await claimant.getByLabel("Amount").fill("");
+  await claimant.getByLabel("Amount").fill("1");
   await claimant.getByLabel("Send it to").fill(to);
   await checkPage(claimant, "a link to claim");
 
+  await claimant.route(
+    "**/withdrawals",
+    async (route) => {
+      await expect.poll(async () => (await route.fetch()).status(), PROVING).toBe(200);
+      await route.fulfill(LOST_ANSWER);
+    },
+    { times: 1 },
+  );
+  await button(claimant, "Claim").click();
+  await expect(claimant.getByRole("heading", { name: "$2.00" })).toBeVisible(PROVING);
+  await expect(claimant.getByText("it may still go through")).toBeVisible();
+  await button(claimant, "Claim").click();
+  await expect(claimant.getByText("This link holds 2 USDC now, not 3")).toBeVisible();
+  expect(await chain.usdcOf(to)).toBe(1_000_000n);
+
+  await claimant.getByLabel("Amount").fill("");
   await claimant.evaluate(`window.framesWhileProving = 0;
     requestAnimationFrame(function count() {
       if (document.body.textContent.includes("Under way: Make the proof")) framesWhileProving++;
       requestAnimationFrame(count);
     })`);
   const [worker] = await Promise.all([claimant.waitForEvent("worker"), button(claimant, "Claim").click()]);
-  await expect(claimant.getByText("You claimed $3.00")).toBeVisible(PROVING);
+  await expect(claimant.getByText("You claimed $2.00")).toBeVisible(PROVING);
   expect(worker.url()).toBe(`${baseURL}/v1/shielded-circuit/worker.js`);
   expect(await claimant.evaluate("framesWhileProving")).toBeGreaterThan(2);
   expect(await chain.usdcOf(to)).toBe(3_000_000n);
@@ -117,8 +137,10 @@ test("a link from a wallet is claimed into an empty one, by a page that stays li
 test("a link from a key is lost with the browser's data, pasted back in and cancelled", async ({
   page,
   api,
+  wallet,
   chain,
 }) => {
+  await api("POST", "/v1/faucet", { network, address: wallet.account.address, amount: "10" });
   const key = await fundedKey(api, { maxPerTransactionUsd: "2" });
   async function fund(amount: string): Promise<Locator> {
     const opened = await makeLink(page, amount, "");
@@ -127,8 +149,19 @@ test("a link from a key is lost with the browser's data, pasted back in and canc
     await button(opened, `Fund $${amount}`).click();
     return opened;
   }
-  await expect((await fund("5.00")).getByRole("alert")).toContainText("limit");
-  const dialog = await fund("2.00");
+  const dialog = await fund("5.00");
+  await expect(dialog.getByRole("alert")).toContainText("limit");
+  await page.route("**/v1/shielded-links", (route) => route.fulfill(LOST_ANSWER), { times: 1 });
+  await button(dialog, "Fund $5.00").click();
+  await expect(dialog.getByRole("alert")).toContainText("it may still go through");
+  await dialog.getByLabel("Pay from").selectOption("My wallet");
+  await expect(dialog.getByText("$10.00 available")).toBeVisible();
+  await button(dialog, "Fund $5.00").click();
+  await expect(dialog.getByRole("alert")).toContainText(
+    `A deposit from the key ${key.hint} may still arrive`,
+  );
+
+  await fund("2.00");
   await expect(dialog.getByText("Unclaimed")).toBeVisible(PROVING);
   const link = await codeLine(dialog, "Link");
   expect(await chain.usdcOf(key.wallets.evm.address)).toBe(8_000_000n);
@@ -212,10 +245,23 @@ test("a request is issued, paid by its link and redeemed, though the page is los
   await expect(row).toContainText("Redeemed");
 });
 
-test("a quote that is cut off or has expired cannot be paid", async ({ page, api, baseURL: url }) => {
+test("a quote that is cut off or has expired cannot be paid, and a stranger's deposit does not pay it", async ({
+  page,
+  api,
+  baseURL: url,
+}) => {
   const { apiKey } = await fundedKey(api);
   const { quote, secret, expiresAt } = await issueSPR({ url, network, amountUsd: "1", as: { apiKey } });
+  const gift = { network, amountUsd: "0.10", precommitment: String(parseQuote(quote).precommitment) };
+  const deposit = () =>
+    page.request.post("/v1/shielded-links", { headers: { "x-api-key": apiKey }, data: gift });
+  await expect.poll(async () => (await (await deposit()).json()).status, PROVING).toBe("funded");
+
   await page.goto(`${REQUESTS}#${quote.slice(0, -4)}`);
+  await button(page, "Paste in").click();
+  await page.getByRole("dialog").getByLabel("Secrets").fill(`${secret} ${quote}`);
+  await button(page, "Save").click();
+  await expect(page.getByRole("row", { name: "$1.00" }).getByText("Open", { exact: true })).toBeVisible();
   await expect(page.getByText("This quote is cut off or mistyped")).toBeVisible();
   await page.getByLabel("Quote to pay").fill(secret);
   await button(page, "Review").click();
