@@ -66,7 +66,7 @@ beforeAll(async () => {
   router = new Contract(view.router, payoutRouterAbi, stranger);
   [key, admin] = await Promise.all([stack.fundedKey({}, "100"), stack.signInAsAdmin()]);
   from = { apiKey: key.apiKey };
-  vi.stubGlobal("fetch", (target, init) => {
+  vi.stubGlobal("fetch", async (target, init) => {
     if (!String(target).startsWith(`${url}/`)) return realFetch(target, init);
     requests.push(`${target} ${JSON.stringify(init?.headers)} ${init?.body}`);
     return intercept?.(String(target), init) ?? realFetch(target, init);
@@ -378,7 +378,10 @@ describe("taking a link back", () => {
     expect(await balanceOf(to)).toBe(3n * DOLLAR);
     expect(await readLink({ url, link })).toMatchObject({ remaining: 2n * DOLLAR, returnsTo: to });
 
-    expect(await takeBackLink({ url, link })).toMatchObject([{ to, amount: 2n * DOLLAR }]);
+    expect(await takeBackLink({ url, link })).toMatchObject([
+      { to, amount: 2n * DOLLAR },
+      { to: stranger.account.address, amount: 1n },
+    ]);
 
     expect(await balanceOf(to)).toBe(5n * DOLLAR);
     const bystander = await newWalletClient();
@@ -484,7 +487,11 @@ describe("a payment request", () => {
     await expect(redeemSPR({ url, secret: quote })).rejects.toMatchObject(
       failure("invalid_secret", "a quote"),
     );
-    const guess = formatRequestSecret({ ...view, secret: toHex(precommitment, { size: 32 }) });
+    const guess = formatRequestSecret({
+      ...view,
+      amount: DOLLAR,
+      secret: toHex(precommitment, { size: 32 }),
+    });
     await expect(redeemSPR({ url, secret: guess })).rejects.toMatchObject(failure("not_funded"));
     await expect(proveInput({ ...input, spendKey: precommitment }, answer)).rejects.toThrow(
       "does not satisfy",
@@ -525,21 +532,36 @@ describe("a payment request", () => {
     await expectRefused(payment(), { spend, quote: extended }, "invalid_proof", "InvalidProof");
   });
 
-  test("exits to its seller, through the gateway or from a wallet", async () => {
-    const [relayed, direct, wallet] = await Promise.all([issue("1"), issue("2"), newWalletClient("1")]);
-    for (const { quote } of [relayed, direct]) await paySPR({ url, quote, link: purse.link });
-    const to = newAddress();
+  test("exits to its seller, twice through the gateway and once from a wallet", async () => {
+    const [{ quote, secret }, wallet] = await Promise.all([issue("1"), newWalletClient("1")]);
+    const terms = parseQuote(quote);
+    // Another expiry makes another quote, which pays the same secret.
+    const payAgain = (sooner) =>
+      paySPR({
+        url,
+        quote: formatQuote({ ...terms, expiresAt: terms.expiresAt - sooner }),
+        link: purse.link,
+      });
+    const [to, chain] = [newAddress(), stack.base.client];
 
-    const { refuge } = await exitSPR({ url, secret: relayed.secret });
+    await payAgain(0n);
+    const { refuge } = await exitSPR({ url, secret, chain });
     expect(await balanceOf(refuge.address)).toBe(DOLLAR);
-    expect(await exitSPR({ url, secret: relayed.secret, to })).toMatchObject({
+    expect(await exitSPR({ url, secret, to, chain })).toMatchObject({ amount: DOLLAR, transaction: null });
+    await payAgain(1n);
+    expect(await exitSPR({ url, secret, to })).toMatchObject({
       amount: DOLLAR,
-      transaction: null,
+      hopTransaction: expect.any(String),
     });
-    await exitSPRWithWallet({ secret: direct.secret, wallet, to });
+    expect(await exitSPR({ url, secret, to, chain })).toMatchObject({
+      transaction: null,
+      hopTransaction: null,
+    });
+    await payAgain(2n);
+    await exitSPRWithWallet({ secret, wallet, to });
 
-    expect(await balanceOf(to)).toBe(3n * DOLLAR);
-    await reaches(() => readRequestFunds({ url, secret: direct.secret }), "taken_back");
+    expect([await balanceOf(to), await balanceOf(refuge.address)]).toEqual([3n * DOLLAR, 0n]);
+    await reaches(() => readRequestFunds({ url, secret }), "taken_back");
   });
 
   test("leaves its buyer only the change to take back", async () => {
@@ -574,6 +596,30 @@ describe("the client refuses", () => {
     );
     rewrite(poolPath(view.network), (answer) => ({ ...answer, chainId: 43113, network: "eip155:43113" }));
     await expect(readLink({ url, link })).rejects.toMatchObject(failure("wrong_network"));
+  });
+
+  test("decimals that would make a dollar a million", async () => {
+    rewrite(poolPath(network), (answer) => ({ ...answer, token: { ...answer.token, decimals: 12 } }));
+    for (const chain of [undefined, stack.base.client]) {
+      const made = createLink({ url, network, amountUsd: "0.00001", from, onLink() {}, chain });
+      await expect(made).rejects.toMatchObject(failure("gateway_lied", "12 decimals"));
+    }
+  });
+
+  test("a success that the chain does not show", async () => {
+    const { link, transaction } = await makeLink("1");
+    between((target) => (target.endsWith("/exits") ? Response.json({ network, transaction }) : undefined));
+    await expect(takeBackLink({ url, link, chain: stack.base.client })).rejects.toMatchObject(
+      failure("unconfirmed"),
+    );
+  });
+
+  test("to call a deposit failed while it may still land", async () => {
+    const limited = () => Response.json({ error: "rate_limited", message: "Slow down." }, { status: 429 });
+    const answers = [limited(), Response.json({ status: "funding" }, { status: 202 }), limited()];
+    between((target) => (target.endsWith("/v1/shielded-links") ? answers.shift() : undefined));
+    await expect(makeLink("1")).rejects.toMatchObject({ name: "GatewayError", code: "rate_limited" });
+    await expect(makeLink("1")).rejects.toMatchObject(failure("unconfirmed", "Slow down"));
   });
 
   test("a quote that would pay somebody else", async () => {

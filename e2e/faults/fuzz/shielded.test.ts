@@ -43,9 +43,9 @@ describe("shielded strings, which read as what was written or not at all", () =>
   });
   fuzzText("a request's secret", {
     parse: parseRequestSecret,
-    valid: [formatRequestSecret(held)],
+    valid: [formatRequestSecret({ ...held, amount: 250_000n })],
     refusal: refusedAs("invalid_secret"),
-    check: (read) => expect(read).toEqual(held),
+    check: (read) => expect(read).toEqual({ ...held, amount: 250_000n }),
     known: ["sprkey_", `sprkey_${link.split("#")[1]}`],
   });
 

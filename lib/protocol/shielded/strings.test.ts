@@ -21,6 +21,8 @@ test("a link or a quote that is cut off anywhere says so", () => {
 });
 
 test("one kind of string is named when it is given as another", () => {
-  expect(() => parseQuote(formatRequestSecret(held))).toThrow("This is a request's secret, not a quote.");
+  expect(() => parseQuote(formatRequestSecret({ ...held, amount: 1n }))).toThrow(
+    "This is a request's secret, not a quote.",
+  );
   expect(() => parseLink(quote)).toThrow("This is a quote, not a link.");
 });

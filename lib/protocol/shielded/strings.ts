@@ -15,8 +15,10 @@ import { ShieldedError } from "./errors";
 import { FIELD } from "./field";
 import type { Secret } from "./note";
 
-/** What a link holds, and a seller's secret for a request. Whoever has it can spend the note. */
+/** What a link holds. Whoever has it can spend the note. */
 export type PoolSecret = PoolId & { secret: Secret };
+/** A seller's secret names the price, so that a smaller payment to it cannot pass for the sale. */
+export type RequestSecret = PoolSecret & { amount: bigint };
 export type PoolQuote = PoolId & Quote;
 
 /*
@@ -34,7 +36,7 @@ const SECRET = {
   prefix: "sprkey_",
   noun: "request's secret",
   code: "invalid_secret",
-  bodyBytes: 32,
+  bodyBytes: 48,
 } as const;
 type Kind = typeof LINK | typeof QUOTE | typeof SECRET;
 
@@ -117,11 +119,11 @@ export function parseQuote(input: string): PoolQuote {
 }
 
 /** What a seller keeps in order to redeem a request. */
-export function formatRequestSecret(request: PoolSecret): string {
-  return pack(SECRET, request, [hexToBytes(request.secret)]);
+export function formatRequestSecret(request: RequestSecret): string {
+  return pack(SECRET, request, [hexToBytes(request.secret), numberToBytes(request.amount, { size: 16 })]);
 }
 
-export function parseRequestSecret(input: string): PoolSecret {
+export function parseRequestSecret(input: string): RequestSecret {
   const { body, ...pool } = unpack(SECRET, input.trim());
-  return { ...pool, secret: bytesToHex(body) };
+  return { ...pool, secret: bytesToHex(body.subarray(0, 32)), amount: bytesToBigInt(body.subarray(32)) };
 }

@@ -3,10 +3,11 @@ import { payoutContext } from "@/lib/protocol/shielded/context";
 import { ShieldedError } from "@/lib/protocol/shielded/errors";
 import { parseLink } from "@/lib/protocol/shielded/strings";
 import { contractsOf, readAmount, readRecipient, showAmount } from "./check-input";
+import { confirm, spent } from "./confirm";
 import { relay } from "./gateway";
 import { awaitSpendable, holdingOf, locate, type Spendable } from "./holding";
 import { openPool } from "./pool";
-import { confirmSpent, proveSpend } from "./prove";
+import { proveSpend } from "./prove";
 import type { Amount, Claim, GatewayOptions, Holding, ProvingOptions } from "./types";
 
 export type ClaimOptions = ProvingOptions &
@@ -30,7 +31,7 @@ export async function claimLink(options: ClaimOptions): Promise<Claim> {
   const recipient = readRecipient(options.to, contractsOf(view));
   const position = await awaitSpendable(options, await locate(options, view, held), "link");
 
-  const { value, nullifier } = position.trail.note;
+  const { value } = position.trail.note;
   if (options.ifRemaining !== undefined && options.ifRemaining !== value)
     throw new ShieldedError(
       "already_spent",
@@ -41,9 +42,10 @@ export async function claimLink(options: ClaimOptions): Promise<Claim> {
   checkCovers(position, amount);
 
   const payout = { caller: zeroAddress, recipient, feeRecipient: zeroAddress, fee: 0n };
-  const spend = await proveSpend(options, position, amount, payoutContext(held, payout));
+  const context = payoutContext(held, payout);
+  const spend = await proveSpend(options, position, amount, context);
   const transaction = await relay(options, view.network, "withdrawals", { spend, payout });
-  await confirmSpent(options, held, nullifier);
+  await confirm(options, transaction, spent(held.pool, spend.nullifier, context));
   return { transaction, amount, remaining: value - amount };
 }
 

@@ -1,12 +1,4 @@
-import {
-  type Address,
-  erc20Abi,
-  type Hex,
-  isAddressEqual,
-  parseAbi,
-  parseSignature,
-  zeroAddress,
-} from "viem";
+import { type Address, erc20Abi, type Hex, isAddressEqual, parseAbi, parseSignature } from "viem";
 import { readContract, waitForTransactionReceipt, writeContract } from "viem/actions";
 import { eip3009Abi } from "@/lib/protocol/eip3009";
 import { shieldedPoolAbi as abi } from "@/lib/protocol/shielded/abi";
@@ -18,19 +10,19 @@ import { readRecipient } from "./check-input";
 import { refusalOf } from "./holding";
 import { accountOf, signHop } from "./hop";
 import { checkChain } from "./pool";
-import { exitAddressOf, findTrails, remainingIn, type Trail, withoutDust } from "./trail";
-import type { Exit, NoteStatus, RequestExit, Wallet } from "./types";
+import { endOf, exitAddressOf, findTrails, ownTrails, type Trail, trailsToExit } from "./trail";
+import type { Exit, RequestExit, Wallet } from "./types";
 
 const versionAbi = /* @__PURE__ */ parseAbi(["function version() view returns (string)"]);
 
 /**
  * Takes a link back with no gateway. Any wallet may pay the gas, and the funds go to the one that funded the link.
- * Of several deposits to one link it takes that of `depositor`, by default this wallet's, or else the largest.
+ * Of several deposits to one link it takes that of `depositor`, or else this wallet's, or else the largest.
  */
 export async function takeBackWithWallet({
   link,
   wallet,
-  depositor = wallet.account.address,
+  depositor,
 }: {
   link: string;
   wallet: Wallet;
@@ -38,10 +30,10 @@ export async function takeBackWithWallet({
 }): Promise<Exit> {
   const held = parseLink(link);
   const trails = await trailsOnChain(wallet, held);
-  const own = trails.filter(({ deposit }) => isAddressEqual(deposit.depositor, depositor));
-  const candidates = own.length > 0 ? own : withoutDust(trails);
-  const trail = candidates.find((each) => remainingIn(each) > 0n);
-  if (!trail) throw refusalOf(endOf(candidates), "link");
+  const { address } = wallet.account;
+  const isOwn = trails.some(({ deposit }) => isAddressEqual(deposit.depositor, address));
+  const [trail] = trailsToExit(trails, held, depositor ?? (isOwn ? address : undefined));
+  if (!trail) throw refusalOf(endOf(trails), "link");
   return {
     transaction: await sendExit(wallet, held, trail),
     to: exitAddressOf(trail),
@@ -60,10 +52,10 @@ export async function exitSPRWithWallet({
   to?: string;
 }): Promise<RequestExit> {
   const held = parseRequestSecret(secret);
-  const paid = (await trailsOnChain(wallet, held)).filter(({ deposit }) => deposit.depositor === zeroAddress);
+  const paid = ownTrails(await trailsOnChain(wallet, held), held);
   const address = await readContract(wallet, { address: held.pool, abi, functionName: "TOKEN" });
   const recipient = readRecipient(to, [held.pool, address]);
-  const trail = withoutDust(paid).find((each) => remainingIn(each) > 0n);
+  const [trail] = trailsToExit(paid, held);
   const transaction = trail ? await sendExit(wallet, held, trail) : null;
 
   const refuge = accountOf(refugeKeyOf(held.secret));
@@ -89,11 +81,6 @@ export async function exitSPRWithWallet({
 async function trailsOnChain(wallet: Wallet, held: PoolSecret): Promise<Trail[]> {
   await checkChain(wallet, held);
   return findTrails(await readChainHistory(wallet, held.pool), held);
-}
-
-function endOf([trail]: Trail[]): NoteStatus {
-  if (!trail) return "unfunded";
-  return trail.exited ? "taken_back" : "spent";
 }
 
 async function sendExit(wallet: Wallet, { pool }: PoolSecret, { note }: Trail): Promise<Hex> {

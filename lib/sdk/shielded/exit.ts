@@ -1,24 +1,27 @@
-import { zeroAddress } from "viem";
+import type { Address } from "viem";
 import { refugeKeyOf } from "@/lib/protocol/shielded/note";
 import { parseLink, parseRequestSecret } from "@/lib/protocol/shielded/strings";
 import { contractsOf, readRecipient } from "./check-input";
+import { confirm, exited } from "./confirm";
 import { relay } from "./gateway";
 import { locate, type Position, refusalOf } from "./holding";
-import { accountOf, findPayout, hop } from "./hop";
+import { accountOf, confirmHop, findPayout, hop } from "./hop";
 import { openPool } from "./pool";
-import { confirmSpent } from "./prove";
-import { exitAddressOf, remainingIn, type Trail } from "./trail";
+import { endOf, exitAddressOf, findTrails, type Trail, trailsToExit } from "./trail";
 import type { Exit, GatewayOptions, RequestExit } from "./types";
 
 /**
- * Returns what is left of a link to the wallet that funded it, in public and with no proof.
- * There is one exit for each deposit, and more than one only if somebody else also paid into the link.
+ * Returns what is left of a link to the wallet that funded it, in public and with no proof. There is more than one
+ * exit only if somebody else also paid into the link. With `depositor`, only that wallet's deposits go back.
  */
-export async function takeBackLink(options: GatewayOptions & { link: string }): Promise<Exit[]> {
+export async function takeBackLink(
+  options: GatewayOptions & { link: string; depositor?: Address },
+): Promise<Exit[]> {
   const held = parseLink(options.link);
   const position = await locate(options, await openPool(options, held), held);
-  const exits = await exitAll(options, position, position.trails);
-  if (exits.length === 0) throw refusalOf(position.status, "link");
+  const trails = findTrails(position.feed, held);
+  const exits = await exitAll(options, position, trailsToExit(trails, held, options.depositor));
+  if (exits.length === 0) throw refusalOf(endOf(trails), "link");
   return exits;
 }
 
@@ -30,32 +33,33 @@ export async function exitSPR(
   const view = await openPool(options, held);
   const to = options.to === undefined ? undefined : readRecipient(options.to, contractsOf(view));
   const position = await locate(options, view, held);
-  const paid = position.trails.filter(({ deposit }) => deposit.depositor === zeroAddress);
-  if (paid.length === 0) throw refusalOf("unfunded", "request");
+  const [exit] = await exitAll(options, position, trailsToExit(position.trails, held));
 
-  const exits = await exitAll(options, position, paid);
   const refuge = accountOf(refugeKeyOf(held.secret));
-  const exited = paid.filter((trail) => trail.exited);
-  if (exits.length + exited.length === 0) throw refusalOf("spent", "request");
-
-  const amounts = [...exits.map((exit) => exit.amount), ...exited.map(({ note }) => note.value)];
-  const amount = amounts.reduce((sum, each) => sum + each);
-  const earlier = exits.length > 0 ? undefined : (await findPayout(options, view, refuge.address))?.hop;
-  if (earlier && earlier.to !== to) throw refusalOf("taken_back", "request");
-  const hopTransaction = to && !earlier ? await hop(options, view, refuge, { to, value: amount }) : null;
-  return { amount, refuge, transaction: exits[0]?.transaction ?? null, hopTransaction };
+  const payout = await findPayout(options, view, refuge.address);
+  if (!payout) throw refusalOf(endOf(position.trails), "request");
+  const done = { refuge, transaction: exit?.transaction ?? null, hopTransaction: null };
+  const amount = BigInt(payout.unsent);
+  if (amount > 0n)
+    return {
+      ...done,
+      amount,
+      hopTransaction: to ? await hop(options, view, refuge, { to, value: amount }) : null,
+    };
+  if (!payout.hop || payout.hop.to !== to) throw refusalOf("taken_back", "request");
+  await confirmHop(options, view, refuge, payout.hop);
+  return { ...done, amount: BigInt(payout.amount) };
 }
 
-async function exitAll(options: GatewayOptions, position: Position, trails: Trail[]): Promise<Exit[]> {
-  const { held, view } = position;
+/** The gateway would refuse a note under its minimum, so only the first is tried whatever its size. */
+async function exitAll(options: GatewayOptions, { view }: Position, trails: Trail[]): Promise<Exit[]> {
   const exits: Exit[] = [];
   for (const trail of trails) {
-    const amount = remainingIn(trail);
-    if (amount === 0n || (amount < BigInt(view.minimum) && trail !== position.trail)) continue;
     const { value, label, exitKey, refuge, nullifier } = trail.note;
+    if (exits.length > 0 && value < BigInt(view.minimum)) continue;
     const transaction = await relay(options, view.network, "exits", { value, label, exitKey, refuge });
-    await confirmSpent(options, held, nullifier);
-    exits.push({ transaction, to: exitAddressOf(trail), amount });
+    await confirm(options, transaction, exited(view.pool, nullifier));
+    exits.push({ transaction, to: exitAddressOf(trail), amount: value });
   }
   return exits;
 }

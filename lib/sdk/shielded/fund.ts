@@ -5,10 +5,11 @@ import { depositTypedData } from "@/lib/protocol/shielded/deposit";
 import { ShieldedError } from "@/lib/protocol/shielded/errors";
 import { noteKeys, randomSecret } from "@/lib/protocol/shielded/note";
 import { formatLink, parseLink, type PoolSecret } from "@/lib/protocol/shielded/strings";
-import { poll } from "../poll";
 import { readAmount } from "./check-input";
-import { headersOf, PATIENCE_MS, submit } from "./gateway";
-import { checkChain, getPool, openPool, readFeed } from "./pool";
+import { confirm, deposited } from "./confirm";
+import { headersOf, submit } from "./gateway";
+import { locate } from "./holding";
+import { checkChain, getPool, openPool } from "./pool";
 import type { Amount, FundedLink, Funder, GatewayOptions, NetworkChoice, Wallet } from "./types";
 
 const AUTHORIZATION_SECONDS = 280;
@@ -35,7 +36,9 @@ export async function fundLink(
   const amount = readAmount(options, view);
   if (isWallet(from)) {
     // The gateway knows a repeat by its signature, and a second one would differ.
-    const deposits = (await readFeed(options, view)).findDeposits(noteKeys(held.secret).precommitment);
+    const deposits = (await locate(options, view, held)).feed.findDeposits(
+      noteKeys(held.secret).precommitment,
+    );
     const own = deposits.find(({ depositor }) => isAddressEqual(depositor, from.wallet.account.address));
     if (own?.value === amount) return { link, amount, depositor: own.depositor, id: null, transaction: null };
   }
@@ -79,21 +82,17 @@ export async function deposit(
     : { json: terms, headers: headersOf(from) };
 
   onProgress?.("funding");
-  const deadline = Date.now() + PATIENCE_MS;
-  const link = await poll(async () => {
-    const answer = await submit<LinkView>(options, "/v1/shielded-links", call);
-    return answer.status === "funding" && Date.now() < deadline ? null : answer;
-  }, options);
-
-  if (link.status === "funding")
-    throw new ShieldedError(
-      "unconfirmed",
-      "The deposit is not confirmed yet. Keep the link, and read it later.",
-    );
+  const link = await submit<LinkView>(
+    options,
+    "/v1/shielded-links",
+    call,
+    ({ status }) => status === "funding",
+  );
   if (link.status !== "funded")
     throw new ShieldedError("not_funded", "The deposit's authorization ran out unused. Nothing was paid.");
   if (BigInt(link.amount) !== amount || BigInt(link.precommitment) !== precommitment)
     throw new ShieldedError("gateway_lied", "The gateway funded another link than it was asked to.");
+  await confirm(options, link.transaction, deposited(view.pool, precommitment, amount));
   return { amount, depositor: link.depositor, id: link.id, transaction: link.transaction };
 }
 

@@ -10,6 +10,8 @@ export const PATIENCE_MS = 180_000;
 
 const UNREACHABLE_TRIES = 4;
 const PASSING = new Set(["pool_syncing", "relay_pending", "stale_page"]);
+const UNDECIDED = new Set(["unreachable", "relay_pending", "internal_error"]);
+const FINAL = new Set(["already_spent", "not_funded", "quote_expired", "quote_paid"]);
 
 /** The gateway's refusals that this client can also find by itself, so that each cause has one code. */
 const OWN_CODES = new Map<string, ShieldedErrorCode>([
@@ -49,20 +51,33 @@ export function ask<Answer>(
   return persist(() => callGateway<Answer>(url, path, call), signal);
 }
 
-/** For a request that moves funds, where no answer does not mean that nothing happened. */
-export function submit<Answer>(
-  options: GatewayOptions,
+/**
+ * For a request that moves funds, which is repeated while `isUnderWay`. Once a try may have been taken, only a refusal
+ * that rules the effect out is passed on, and any other is `unconfirmed`.
+ */
+export async function submit<Answer>(
+  { url, signal }: GatewayOptions,
   path: string,
-  call: Pick<GatewayCall, "json" | "headers">,
+  { json, headers }: Pick<GatewayCall, "json" | "headers">,
+  isUnderWay: (answer: Answer) => boolean = () => false,
 ): Promise<Answer> {
-  return ask<Answer>(options, path, call).catch((cause: unknown) => {
-    const isUnknown =
-      cause instanceof GatewayError &&
-      ["unreachable", "relay_pending", "internal_error"].includes(cause.code);
-    if (!isUnknown) throw cause;
+  let mayBeTaken = false;
+  async function attempt(): Promise<Answer> {
+    try {
+      const answer = await callGateway<Answer>(url, path, { json: toWire(json), headers, signal });
+      if (isUnderWay(answer)) throw new GatewayError("relay_pending", "It is still waiting for the chain.");
+      return answer;
+    } catch (error) {
+      mayBeTaken ||= error instanceof GatewayError && UNDECIDED.has(error.code);
+      throw error;
+    }
+  }
+  return persist(attempt, signal).catch((cause: unknown) => {
+    const isRefusal = cause instanceof GatewayError || cause instanceof ShieldedError;
+    if (!mayBeTaken || !isRefusal || FINAL.has(cause.code)) throw cause;
     throw new ShieldedError(
       "unconfirmed",
-      `The gateway has not confirmed this, and it may still go through. ${cause.message}`,
+      `The gateway has not confirmed this, and it may still go through. Its last answer: ${cause.message}`,
       { cause },
     );
   });

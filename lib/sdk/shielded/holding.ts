@@ -9,7 +9,7 @@ import { rootOf } from "@/lib/protocol/shielded/witness";
 import { poll } from "../poll";
 import { PATIENCE_MS } from "./gateway";
 import { readFeed } from "./pool";
-import { exitAddressOf, findTrails, remainingIn, type Trail, withoutDust } from "./trail";
+import { exitAddressOf, findTrails, ownTrails, remainingIn, type Trail } from "./trail";
 import type { GatewayOptions, Holding, NoteStatus } from "./types";
 
 /** A secret's place in the pool at one moment. `trail` is the one that counts, of all its `trails`. */
@@ -36,7 +36,7 @@ function statusOf(feed: Feed, trail: Trail | undefined): NoteStatus {
 }
 
 export function positionIn(feed: Feed, view: PoolView, held: PoolSecret): Position {
-  const trails = withoutDust(findTrails(feed, held));
+  const trails = ownTrails(findTrails(feed, held), held);
   const usable: NoteStatus[] = view.policy === "automatic" ? ["spendable", "pending"] : ["spendable"];
   const trail =
     trails.find((each) => usable.includes(statusOf(feed, each))) ??

@@ -4,6 +4,7 @@ import { type TransferAuthorization, transferAuthorizationTypes } from "@/lib/pr
 import { poolPath, type PayoutView, type PoolView } from "@/lib/protocol/shielded/api";
 import type { TokenDomain } from "@/lib/protocol/shielded/deposit";
 import { GatewayError } from "../call-gateway";
+import { confirm, transferred } from "./confirm";
 import { ask, relay } from "./gateway";
 import type { DerivedAccount, GatewayOptions } from "./types";
 
@@ -51,5 +52,17 @@ export async function hop(
   from: DerivedAccount,
   terms: { to: Address; value: bigint },
 ): Promise<Hex> {
-  return relay(options, view.network, "hops", await signHop(from, view.chainId, view.token, terms));
+  const signed = await signHop(from, view.chainId, view.token, terms);
+  const transaction = await relay(options, view.network, "hops", signed);
+  await confirmHop(options, view, from, { to: terms.to, transaction });
+  return transaction;
+}
+
+export function confirmHop(
+  options: GatewayOptions,
+  { token }: PoolView,
+  from: DerivedAccount,
+  { to, transaction }: { to: Address; transaction: Hex },
+): Promise<void> {
+  return confirm(options, transaction, transferred(token.address, from.address, to));
 }

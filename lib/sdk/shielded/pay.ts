@@ -5,11 +5,12 @@ import { ShieldedError } from "@/lib/protocol/shielded/errors";
 import { parseLink, parseQuote, type PoolQuote } from "@/lib/protocol/shielded/strings";
 import { readAmount, showAmount, unitsOf } from "./check-input";
 import { checkCovers } from "./claim";
+import { confirm, spent } from "./confirm";
 import { deposit, type KeepLink, keepNewLink } from "./fund";
 import { relay } from "./gateway";
 import { awaitSpendable, locate, type Position } from "./holding";
 import { openPool } from "./pool";
-import { confirmSpent, loadProver, proveSpend } from "./prove";
+import { loadProver, proveSpend } from "./prove";
 import { expiryOf, stateOf } from "./request";
 import { remainingIn, type Trail } from "./trail";
 import type { Funder, Payment, ProvingOptions } from "./types";
@@ -66,10 +67,11 @@ export async function paySPR(options: PayOptions): Promise<Payment> {
   checkCovers(spendable, amount);
 
   const { precommitment, expiresAt } = quote;
-  const spend = await proveSpend(options, spendable, amount, quoteContext(quote, quote));
+  const context = quoteContext(quote, quote);
+  const spend = await proveSpend(options, spendable, amount, context);
   const body = { spend, quote: { precommitment, amount, expiresAt } };
   const transaction = await relay(options, view.network, "payments", body);
-  await confirmSpent(options, held, spend.nullifier);
+  await confirm(options, transaction, spent(held.pool, spend.nullifier, context));
   return { quoteId, transaction, link, change: spendable.trail.note.value - amount };
 }
 

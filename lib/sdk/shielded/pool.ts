@@ -1,5 +1,6 @@
-import { type Address, type Client, isAddress, isAddressEqual } from "viem";
-import { getChainId } from "viem/actions";
+import { type Address, type Client, erc20Abi, isAddress, isAddressEqual } from "viem";
+import { getChainId, readContract } from "viem/actions";
+import { shieldedPoolAbi } from "@/lib/protocol/shielded/abi";
 import { poolPath, type PoolView } from "@/lib/protocol/shielded/api";
 import type { PoolId } from "@/lib/protocol/shielded/context";
 import { ShieldedError } from "@/lib/protocol/shielded/errors";
@@ -7,6 +8,8 @@ import { type Feed, loadFeed, type PageCache } from "@/lib/protocol/shielded/fee
 import { ask, fetchBytes, persist } from "./gateway";
 import type { GatewayOptions, NetworkChoice } from "./types";
 
+/** Dollars become base units by this, so it is not taken on the gateway's word. */
+const USDC_DECIMALS = 6;
 const CACHED_POOLS = 8;
 const caches = new Map<string, PageCache>();
 
@@ -23,7 +26,19 @@ export async function getPool(options: GatewayOptions & NetworkChoice): Promise<
     );
   if (pool) checkPool(pool, view.pool);
   if (chain) await checkChain(chain, view);
+  if (view.token.decimals !== (chain ? await readDecimals(chain, view) : USDC_DECIMALS))
+    throw new ShieldedError(
+      "gateway_lied",
+      `The gateway gives the pool's token ${view.token.decimals} decimals. If that is true, give a chain that shows it.`,
+    );
   return view;
+}
+
+async function readDecimals(chain: Client, { pool, token }: PoolView): Promise<number> {
+  const address = await readContract(chain, { address: pool, abi: shieldedPoolAbi, functionName: "TOKEN" });
+  if (!isAddressEqual(address, token.address))
+    throw new ShieldedError("gateway_lied", "The gateway names another token than the pool's.");
+  return readContract(chain, { address, abi: erc20Abi, functionName: "decimals" });
 }
 
 /** The gateway's view of the pool that a link, a quote or a secret names. */

@@ -1,11 +1,9 @@
-import { readContract } from "viem/actions";
-import { shieldedPoolAbi as abi } from "@/lib/protocol/shielded/abi";
 import type { PoolView } from "@/lib/protocol/shielded/api";
-import type { PoolId, Spend } from "@/lib/protocol/shielded/context";
+import type { Spend } from "@/lib/protocol/shielded/context";
 import { ShieldedError } from "@/lib/protocol/shielded/errors";
 import { type SpendInput, spendInput, spendOf } from "@/lib/protocol/shielded/witness";
 import type { Spendable } from "./holding";
-import type { CircuitFiles, GatewayOptions, Prover, ProvingOptions } from "./types";
+import type { CircuitFiles, Prover, ProvingOptions } from "./types";
 
 /** Named by a variable, so that no bundler takes its GPL code into an app. */
 const PROVER_PACKAGE = "meterlock-prover";
@@ -61,18 +59,4 @@ export async function proveSpend(
   const proof = await prover(input, files, (progress) => onProgress?.("proving", progress));
   signal?.throwIfAborted();
   return spendOf(input, proof);
-}
-
-/** With a `chain`, checks the gateway's word that a note was spent. The node may be a few blocks behind. */
-export async function confirmSpent(
-  { chain }: GatewayOptions,
-  { pool }: PoolId,
-  nullifier: bigint,
-): Promise<void> {
-  if (!chain) return;
-  for (let tries = 0; tries < 20; tries++) {
-    if (await readContract(chain, { address: pool, abi, functionName: "isSpent", args: [nullifier] })) return;
-    await new Promise((resolve) => setTimeout(resolve, 500));
-  }
-  throw new ShieldedError("unconfirmed", "The gateway says that this went through, and the chain does not.");
 }

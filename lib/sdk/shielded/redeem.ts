@@ -1,14 +1,15 @@
-import type { Address } from "viem";
+import type { PayoutView } from "@/lib/protocol/shielded/api";
 import { payoutContext, redemptionFee } from "@/lib/protocol/shielded/context";
 import { ShieldedError } from "@/lib/protocol/shielded/errors";
 import { stealthKeyOf } from "@/lib/protocol/shielded/note";
 import { parseRequestSecret } from "@/lib/protocol/shielded/strings";
 import { contractsOf, readRecipient } from "./check-input";
+import { confirm, spent } from "./confirm";
 import { relay } from "./gateway";
 import { awaitSpendable, locate, type Position, type Spendable } from "./holding";
-import { accountOf, findPayout, hop } from "./hop";
+import { accountOf, confirmHop, findPayout, hop } from "./hop";
 import { openPool } from "./pool";
-import { confirmSpent, proveSpend } from "./prove";
+import { proveSpend } from "./prove";
 import type { ProvingOptions, Redemption } from "./types";
 
 const DEFAULT_MAX_FEE_BPS = 100;
@@ -21,7 +22,7 @@ export type RedeemOptions = ProvingOptions & {
   maxFeeBps?: number;
 };
 
-type Earlier = { redemption: Redemption; hoppedTo: Address | undefined };
+type Earlier = { redemption: Redemption; payout: PayoutView };
 
 /** Redeems a paid request to a fresh stealth address, then hops to `to`. After a crash, call it again. */
 export async function redeemSPR(options: RedeemOptions): Promise<Redemption> {
@@ -32,15 +33,18 @@ export async function redeemSPR(options: RedeemOptions): Promise<Redemption> {
 
   const earlier = await readRedemptions(options, position);
   const isSpendable = position.status === "spendable";
-  const unfinished = earlier.find(({ hoppedTo }) => !hoppedTo && (to || !isSpendable));
-  const finished = earlier.findLast(({ hoppedTo }) => to && hoppedTo === to);
-  if (finished && !unfinished && !isSpendable) return finished.redemption;
+  const unfinished = earlier.find(({ payout }) => BigInt(payout.unsent) > 0n && (to || !isSpendable));
+  const finished = earlier.findLast(({ payout }) => to && payout.hop?.to === to);
+  if (finished?.payout.hop && !unfinished && position.status === "spent") {
+    await confirmHop(options, view, finished.redemption.stealth, finished.payout.hop);
+    return finished.redemption;
+  }
 
   const redemption =
     unfinished?.redemption ?? (await redeem(options, await awaitSpendable(options, position, "request")));
   if (!to) return redemption;
-  const hopTransaction = await hop(options, view, redemption.stealth, { to, value: redemption.amount });
-  return { ...redemption, hopTransaction };
+  const value = unfinished ? BigInt(unfinished.payout.unsent) : redemption.amount;
+  return { ...redemption, hopTransaction: await hop(options, view, redemption.stealth, { to, value }) };
 }
 
 /** The secret's earlier redemptions. The gateway is asked only about addresses that it has been shown before. */
@@ -53,12 +57,12 @@ async function readRedemptions(options: RedeemOptions, { held, view, trails }: P
     const amount = BigInt(payout.amount);
     const redemption = {
       amount,
-      fee: spend.amount - amount,
+      fee: spend.amount > amount ? spend.amount - amount : 0n,
       stealth,
       transaction: null,
       hopTransaction: null,
     };
-    found.push({ redemption, hoppedTo: payout.hop?.to });
+    found.push({ redemption, payout });
   }
   return found;
 }
@@ -77,14 +81,10 @@ async function redeem(options: RedeemOptions, position: Spendable): Promise<Rede
   const { value, nullifier } = trail.note;
   const stealth = accountOf(stealthKeyOf(held.secret, nullifier));
   const fee = redemptionFee(value, feeBps);
-  if (options.to !== undefined && value - fee < BigInt(view.minimum))
-    throw new ShieldedError(
-      "invalid_amount",
-      "After the fee, this is less than the gateway sends on. Redeem it without `to`, and keep the stealth key.",
-    );
   const payout = { caller: router, recipient: stealth.address, feeRecipient, fee };
-  const spend = await proveSpend(options, position, value, payoutContext(held, payout));
+  const context = payoutContext(held, payout);
+  const spend = await proveSpend(options, position, value, context);
   const transaction = await relay(options, view.network, "redemptions", { spend, payout });
-  await confirmSpent(options, held, nullifier);
+  await confirm(options, transaction, spent(held.pool, spend.nullifier, context));
   return { amount: value - fee, fee, stealth, transaction, hopTransaction: null };
 }

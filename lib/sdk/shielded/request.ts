@@ -27,8 +27,7 @@ import type {
 } from "./types";
 
 export type IssueOptions = GatewayOptions &
-  Amount &
-  ({ secret: string } | (NetworkChoice & { secret?: undefined })) & {
+  ({ secret: string } | (NetworkChoice & Amount & { secret?: undefined })) & {
     as: Issuer;
     /** Stored by the gateway for the issuer. It is not in the quote. */
     memo?: string;
@@ -36,10 +35,11 @@ export type IssueOptions = GatewayOptions &
     expiresAt?: Date;
   };
 
-/** For one request only. */
-export async function newRequestSecret(options: GatewayOptions & NetworkChoice): Promise<string> {
-  const { chainId, pool } = await getPool(options);
-  return formatRequestSecret({ chainId, pool, secret: randomSecret() });
+/** For one request, of this amount. */
+export async function newRequestSecret(options: GatewayOptions & NetworkChoice & Amount): Promise<string> {
+  const view = await getPool(options);
+  const { chainId, pool } = view;
+  return formatRequestSecret({ chainId, pool, secret: randomSecret(), amount: readAmount(options, view) });
 }
 
 /** Store the `secret` before giving out the `quote`. */
@@ -47,7 +47,7 @@ export async function issueSPR(options: IssueOptions): Promise<IssuedRequest> {
   const secret = options.secret === undefined ? await newRequestSecret(options) : options.secret;
   const held = parseRequestSecret(secret);
   const view = await openPool(options, held);
-  const amount = readAmount(options, view);
+  const { amount } = held;
   const { precommitment } = noteKeys(held.secret);
   const asked = options.expiresAt && Math.floor(options.expiresAt.getTime() / 1000);
   if (Number.isNaN(asked)) throw new ShieldedError("invalid_options", "expiresAt: expected a valid date");

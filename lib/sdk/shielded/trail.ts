@@ -1,9 +1,10 @@
-import { type Address, zeroAddress } from "viem";
+import { type Address, isAddressEqual, zeroAddress } from "viem";
 import { labelOf } from "@/lib/protocol/shielded/context";
 import { ShieldedError } from "@/lib/protocol/shielded/errors";
 import type { Feed, FeedDeposit, FeedSpend } from "@/lib/protocol/shielded/feed";
 import { changeOf, type Note, noteKeys, noteOf } from "@/lib/protocol/shielded/note";
-import type { PoolSecret } from "@/lib/protocol/shielded/strings";
+import type { PoolSecret, RequestSecret } from "@/lib/protocol/shielded/strings";
+import type { NoteStatus } from "./types";
 
 /** A pool's past, from the gateway's feed or from the chain's logs. */
 export type History = Pick<Feed, "findDeposits" | "findSpend" | "hasExited">;
@@ -36,12 +37,34 @@ export function findTrails(history: History, held: PoolSecret): Trail[] {
 }
 
 /**
- * Only the secret can move a stranger's deposit to it, so that is a gift. One under a hundredth of the largest is
- * ignored: it would make a claimed link look open, and its exit would give away which claim was the link's.
+ * The trails that count. For a request they are the payments of its price. For a link, a stranger's deposit is a gift,
+ * since only the secret can move it, and a later one under a hundredth of the largest is ignored.
  */
-export function withoutDust(trails: Trail[]): Trail[] {
+export function ownTrails(trails: Trail[], held: PoolSecret | RequestSecret): Trail[] {
+  if ("amount" in held)
+    return trails.filter(({ deposit }) => deposit.depositor === zeroAddress && deposit.value === held.amount);
   const largest = trails[0]?.deposit.value ?? 0n;
-  return trails.filter(({ deposit }) => deposit.value * 100n >= largest);
+  const oldest = trails.reduce((least, { deposit }) => Math.min(least, deposit.depositIndex), Infinity);
+  return trails.filter(({ deposit }) => deposit.value * 100n >= largest || deposit.depositIndex === oldest);
+}
+
+/**
+ * What is left of `depositor`'s deposits, or else of those that count. An exit shows a key that all of a secret's
+ * notes of one generation share, so one that would give away another note's claim is made only for `depositor`.
+ */
+export function trailsToExit(all: Trail[], held: PoolSecret | RequestSecret, depositor?: Address): Trail[] {
+  const chosen = depositor
+    ? all.filter(({ deposit }) => isAddressEqual(deposit.depositor, depositor))
+    : ownTrails(all, held).filter(
+        ({ note }) => "amount" in held || all.every(({ spends }) => spends.length <= note.generation),
+      );
+  return chosen.filter((trail) => remainingIn(trail) > 0n);
+}
+
+/** Why there is nothing to exit. */
+export function endOf(trails: Trail[]): NoteStatus {
+  if (trails.length === 0) return "unfunded";
+  return trails.some(({ exited }) => exited) ? "taken_back" : "spent";
 }
 
 export function remainingIn({ note, exited }: Trail): bigint {

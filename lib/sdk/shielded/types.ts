@@ -22,7 +22,7 @@ export type Stage = "reading" | "signing" | "funding" | "approving" | "proving" 
 export type GatewayOptions = {
   /** The gateway's origin. It is never taken from a link, which a stranger may have made. */
   url: string;
-  /** A node of the pool's chain. With one, the gateway's word on roots, spends and payments is checked. */
+  /** A node of the pool's chain. With one, the gateway's word that a note exists, or that a step went through, is checked. */
   chain?: Client;
   /** While it is `proving`, also the prover's own progress. */
   onProgress?: (stage: Stage, proof?: ProofProgress) => void;
