@@ -1,8 +1,6 @@
 import { keepPreviousData, useQuery, type UseQueryResult } from "@tanstack/react-query";
-import { zeroAddress } from "viem";
 import { LIVE_MS } from "@/components/api/use-resource";
-import type { Feed, FeedDeposit } from "@/lib/protocol/shielded/feed";
-import { parseLink, parseQuote, parseRequestSecret } from "@/lib/protocol/shielded/strings";
+import { parseLink, parseRequestSecret } from "@/lib/protocol/shielded/strings";
 import { holdingOf, positionIn } from "@/lib/sdk/shielded/holding";
 import { readFeed } from "@/lib/sdk/shielded/pool";
 import { findTrails, remainingIn } from "@/lib/sdk/shielded/trail";
@@ -10,7 +8,7 @@ import type { Holding } from "@/lib/sdk/shielded/types";
 import type { Pool } from "./pool";
 import type { Saved } from "./saved-secrets";
 
-type Secret = Pick<Saved, "kind" | "text" | "quote">;
+type Secret = Pick<Saved, "kind" | "text">;
 
 /** `empty` counts every deposit to the secret, also those that the rest leaves out. */
 export type Held = Holding & { empty: boolean };
@@ -18,22 +16,14 @@ export type Held = Holding & { empty: boolean };
 /** By each secret's text. */
 export type Holdings = Record<string, Held | undefined>;
 
-/** Anyone who has a quote can deposit to its precommitment. Only a paid request of its amount is the payment. */
-function paymentsIn(feed: Feed, quote: string | undefined): Feed {
-  const amount = quote && parseQuote(quote).amount;
-  const pays = ({ depositor, value }: FeedDeposit): boolean =>
-    depositor === zeroAddress && (!amount || value === amount);
-  return { ...feed, findDeposits: (precommitment) => feed.findDeposits(precommitment).filter(pays) };
-}
-
 async function readHoldings(secrets: Secret[], pool: Pool, signal: AbortSignal): Promise<Holdings> {
   if (secrets.length === 0) return {};
   const feed = await readFeed({ url: window.location.origin, signal }, pool);
   const holdings: Holdings = {};
-  for (const [index, { kind, text, quote }] of secrets.entries()) {
+  for (const [index, { kind, text }] of secrets.entries()) {
     const held = kind === "link" ? parseLink(text) : parseRequestSecret(text);
     holdings[text] = {
-      ...holdingOf(positionIn(kind === "link" ? feed : paymentsIn(feed, quote), pool, held)),
+      ...holdingOf(positionIn(feed, pool, held)),
       empty: findTrails(feed, held).every((trail) => remainingIn(trail) === 0n),
     };
     // Each costs a few hashes, and a long list must not freeze the page.
@@ -46,13 +36,7 @@ async function readHoldings(secrets: Secret[], pool: Pool, signal: AbortSignal):
 export function useHoldings(secrets: Secret[], pool: Pool): UseQueryResult<Holdings> {
   const { stateRoot, associationRoot, counts } = pool;
   return useQuery({
-    queryKey: [
-      "holdings",
-      secrets.map(({ text, quote }) => [text, quote]),
-      stateRoot,
-      associationRoot,
-      counts,
-    ],
+    queryKey: ["holdings", secrets.map(({ text }) => text), stateRoot, associationRoot, counts],
     queryFn: ({ signal }) => readHoldings(secrets, pool, signal),
     placeholderData: keepPreviousData,
     gcTime: 0,
