@@ -14,7 +14,14 @@ import { exitWith, StartError } from "./start-error.mjs";
 
 /** @returns {Promise<void>} */
 async function build() {
-  await buildContracts();
+  await Promise.all([buildContracts(), buildRest()]);
+}
+
+/**
+ * All but the contracts, whose compiler keeps one core busy for minutes.
+ * @returns {Promise<void>}
+ */
+async function buildRest() {
   await buildServer();
   await buildCircuit();
   await buildPackage();
@@ -39,9 +46,10 @@ function isOwnInstall() {
 
 /** @returns {Promise<void>} */
 async function test() {
-  await step("Contract tests", () => run(foundryBinary("forge"), ["test"]));
-  await installUpstreamClients();
-  await build();
+  await Promise.all([
+    step("Contract tests", () => run(foundryBinary("forge"), ["test"])).then(buildContracts),
+    installUpstreamClients().then(buildRest),
+  ]);
   await step("Unit, interop and fault tests", () => run(packageCommand("vitest"), ["run"]));
   await step("Upstream clients in production mode", () => testInProduction(["e2e/interop/upstream-"]));
   await step("Browser tests", () =>
