@@ -1,15 +1,11 @@
 "use client";
 
-import { Link2Off } from "lucide-react";
 import type { ReactNode } from "react";
-import { InstanceProvider, useInstance } from "@/components/api/instance";
-import { PublicFrame } from "@/components/shell/public-frame";
-import { Card } from "@/components/ui/card";
+import { useInstance } from "@/components/api/instance";
 import { Loaded } from "@/components/ui/loaded";
-import { EmptyState } from "@/components/ui/states";
 import { useFragment } from "@/components/ui/use-fragment";
-import { WalletProvider } from "@/components/wallet/wallet-provider";
 import { parseLink } from "@/lib/protocol/shielded/strings";
+import { FragmentPage, Unusable } from "../fragment-page";
 import { ClaimCard } from "./claim-card";
 import { isPoolOf, type Pool } from "./pool";
 import { LoadedPool } from "./pool-frame";
@@ -19,16 +15,9 @@ import { useHoldings } from "./use-holdings";
 
 export function ClaimPage(): ReactNode {
   return (
-    <InstanceProvider>
-      <WalletProvider>
-        <PublicFrame>
-          <div className="mx-auto flex max-w-xl flex-col gap-5 pt-4 sm:pt-10">
-            <h1 className="text-center text-2xl font-semibold tracking-tight">Claim a payment</h1>
-            <Linked />
-          </div>
-        </PublicFrame>
-      </WalletProvider>
-    </InstanceProvider>
+    <FragmentPage title="Claim a payment">
+      <Linked />
+    </FragmentPage>
   );
 }
 
@@ -62,15 +51,5 @@ function Claimable({ link, pool }: { link: string; pool: Pool }): ReactNode {
       </Loaded>
       <PoolTrust />
     </>
-  );
-}
-
-function Unusable({ title, children }: { title: string; children: ReactNode }): ReactNode {
-  return (
-    <Card flush>
-      <EmptyState icon={Link2Off} title={title}>
-        {children}
-      </EmptyState>
-    </Card>
   );
 }

@@ -1,29 +1,18 @@
 "use client";
 
-import { Link2Off } from "lucide-react";
 import type { ReactNode } from "react";
-import { InstanceProvider, useInstance } from "@/components/api/instance";
-import { PublicFrame } from "@/components/shell/public-frame";
-import { Card } from "@/components/ui/card";
-import { EmptyState } from "@/components/ui/states";
+import { useInstance } from "@/components/api/instance";
 import { useFragment } from "@/components/ui/use-fragment";
-import { WalletProvider } from "@/components/wallet/wallet-provider";
+import { FragmentPage, Unusable } from "../fragment-page";
 import { tokenContract } from "./read-token";
 import { SharedBalance } from "./shared-balance";
 import { readViewLink } from "./view-link";
 
 export function AuditorPage(): ReactNode {
   return (
-    <InstanceProvider>
-      <WalletProvider>
-        <PublicFrame>
-          <div className="mx-auto flex max-w-2xl flex-col gap-5 pt-4 sm:pt-10">
-            <h1 className="text-center text-2xl font-semibold tracking-tight">A shared balance</h1>
-            <Linked />
-          </div>
-        </PublicFrame>
-      </WalletProvider>
-    </InstanceProvider>
+    <FragmentPage title="A shared balance" wide>
+      <Linked />
+    </FragmentPage>
   );
 }
 
@@ -49,14 +38,4 @@ function Linked(): ReactNode {
     );
   }
   return <SharedBalance key={fragment} contract={contract} view={view} />;
-}
-
-function Unusable({ title, children }: { title: string; children: ReactNode }): ReactNode {
-  return (
-    <Card flush>
-      <EmptyState icon={Link2Off} title={title}>
-        {children}
-      </EmptyState>
-    </Card>
-  );
 }

@@ -88,38 +88,6 @@ export type PoolView = {
   circuit: CircuitUrls;
 };
 
-/** `GET /v1/shielded-pools` */
-export type PoolListView = { pools: PoolView[] };
-
-export type SpendBody = {
-  nullifier: Numeric;
-  changeCommitment: Numeric;
-  amount: Numeric;
-  stateRoot: Numeric;
-  associationRoot: Numeric;
-  proof: { a: readonly Numeric[]; b: readonly (readonly Numeric[])[]; c: readonly Numeric[] };
-};
-export type PayoutBody = { caller: Address; recipient: Address; feeRecipient: Address; fee: Numeric };
-/** `expiresAt` is in Unix seconds. */
-export type QuoteBody = { precommitment: Numeric; amount: Numeric; expiresAt: Numeric };
-
-/** For `/withdrawals`, where `caller` is the zero address, and `/redemptions`, where it is the router. */
-export type WithdrawalBody = { spend: SpendBody; payout: PayoutBody };
-export type ExitBody = { value: Numeric; label: Numeric; exitKey: Numeric; refuge: Address };
-export type PaymentBody = { spend: SpendBody; quote: QuoteBody };
-/** An EIP-3009 `TransferWithAuthorization` signed by the stealth address. Each redemption pays for one. */
-export type HopBody = {
-  authorization: {
-    from: Address;
-    to: Address;
-    value: Numeric;
-    validAfter: Numeric;
-    validBefore: Numeric;
-    nonce: Hex;
-  };
-  signature: Hex;
-};
-
 /** `GET …/payouts/{address}`: what the router or an exit paid to it, after any fee, and its last hop. */
 export type PayoutView = {
   amount: Numeric;
@@ -130,19 +98,6 @@ export type PayoutView = {
 
 /** What each of the five relayed routes answers, with 200, once the chain has confirmed the effect. So does a repeat. */
 export type RelayedView = { network: string; transaction: Hex };
-
-/** An EIP-3009 `ReceiveWithAuthorization` to the pool. Its nonce follows from the pool and the precommitment. */
-export type DepositAuthorizationBody = {
-  from: Address;
-  validAfter: Numeric;
-  validBefore: Numeric;
-  signature: Hex;
-};
-
-type Priced = { network: string; precommitment: Numeric; amount?: Numeric; amountUsd?: number | string };
-
-/** `POST /v1/shielded-links`. With `authorization` it needs no key; with a Bearer token too, the link is listed there. */
-export type LinkBody = Priced & { authorization?: DepositAuthorizationBody };
 
 export type Approval = "pending" | "approved" | "excluded";
 
@@ -187,9 +142,6 @@ export type ProofInputView = {
   associationBits: number[];
   circuit: CircuitUrls;
 };
-
-/** `POST /v1/shielded-payment-requests`. `expiresAt` is an ISO 8601 time, a day from now by default. */
-export type RequestBody = Priced & { expiresAt?: string; memo?: string };
 
 export type MatchStatus = "open" | "paid" | "expired";
 
