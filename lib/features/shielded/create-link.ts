@@ -75,7 +75,7 @@ async function recordForKey(order: Order, spender: Spender): Promise<Link> {
   const earlier = await findEarlier(order, own);
   if (earlier) return earlier;
   await requireGas(core, pool.rail, spender.key.account);
-  const terms = { rail: pool.rail, token: pool.token, pool: pool.pool, amount, precommitment };
+  const terms = { pool, amount, precommitment };
   const failure = await signDepositFromKey(core, spender, terms, async (tx, signed) => {
     await tx.insert(links).values({ ...toRow(order, signed), keyId: spender.key.id });
   }).then(

@@ -1,6 +1,5 @@
 import { and, eq } from "drizzle-orm";
 import type { Address, Hex } from "viem";
-import type { TokenConfig } from "@/lib/core/config/config";
 import type { Core } from "@/lib/core/core";
 import type { Db } from "@/lib/core/db/connect";
 import { lock } from "@/lib/core/db/transact";
@@ -15,14 +14,9 @@ import { meteredSpends } from "@/lib/features/metered/tables";
 import { findWallet, openWallet } from "@/lib/features/metered/wallet";
 import { formatUsd, toUsd, usdToJson } from "@/lib/protocol/money";
 import { depositNonce, depositTypedData } from "@/lib/protocol/shielded/deposit";
+import type { Pool } from "./pools";
 
-export type KeyDeposit = {
-  rail: Rail;
-  token: TokenConfig;
-  pool: Address;
-  amount: bigint;
-  precommitment: bigint;
-};
+export type KeyDeposit = { pool: Pool; amount: bigint; precommitment: bigint };
 export type SignedDeposit = { from: Address; validAfter: bigint; validBefore: bigint; signature: Hex };
 
 /** A wallet has one authorization for each note, so a second request for it holds and signs nothing. */
@@ -39,7 +33,7 @@ export class DepositSignedError extends ApiError {
 export async function signDepositFromKey(
   core: Core,
   spender: Spender,
-  { rail, token, pool, amount, precommitment }: KeyDeposit,
+  { pool: { rail, token, chainId, pool }, amount, precommitment }: KeyDeposit,
   record: (tx: Db, authorization: SignedDeposit) => Promise<unknown>,
 ): Promise<SignedDeposit> {
   refuseHostLimit(spender);
@@ -53,7 +47,7 @@ export async function signDepositFromKey(
   const validBefore = BigInt(Math.floor(Date.now() / 1000) + MAX_LIFETIME_SECONDS);
   const window = { from, validAfter: 0n, validBefore };
   const typedData = depositTypedData(
-    { chainId: Number(rail.network.id.split(":")[1]), pool },
+    { chainId, pool },
     { address: token.address, ...token.domain },
     { ...window, value: amount, precommitment },
   );

@@ -4,6 +4,7 @@ import { startLoop } from "@/lib/core/async/loop";
 import type { Core } from "@/lib/core/core";
 import { secondsFromNow } from "@/lib/core/db/columns";
 import type { Db } from "@/lib/core/db/connect";
+import { hasCode } from "@/lib/core/rails/evm/verify-transfer";
 import { runErrands } from "@/lib/core/relayer/errands";
 import { ANONYMOUS } from "@/lib/core/relayer/gas-budget";
 import type { CallRequest } from "@/lib/core/relayer/relayer";
@@ -38,8 +39,7 @@ export function depositCall({ pool }: Pool, link: Signed): CallRequest {
 
 /** A contract wallet can pass a simulation and then fail on chain, so it may use only part of a budget. */
 export async function requireDepositGas(core: Core, { chain, rail }: Pool, link: Signed): Promise<void> {
-  const code = await chain.rpc({ method: "eth_getCode", params: [link.depositor, "latest"] });
-  await requireGas(core, rail, link.account ?? ANONYMOUS, code !== "0x");
+  await requireGas(core, rail, link.account ?? ANONYMOUS, await hasCode(chain, link.depositor));
 }
 
 /** The links whose deposit was not made by `block`, and still can be. */

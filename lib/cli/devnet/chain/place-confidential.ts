@@ -1,12 +1,11 @@
-import { type Address, encodeDeployData } from "viem";
-import { readArtifact } from "@/lib/cli/devnet/artifacts";
+import { type Address } from "viem";
 import type { NetworkConfig } from "@/lib/core/config/config";
 import { LOCAL_CONFIDENTIAL_TOKEN } from "@/lib/core/config/local";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
 import { CALLBACK_APPLICATION } from "@/lib/protocol/confidential/batch";
 import type { CommitteeKeys } from "../committee";
 import type { Rpc } from "./anvil";
-import { placeContract } from "./place-contract";
+import { artifactPlacer } from "./place-contract";
 
 const CALLBACK_SCHEME = "0x0402000000000000000000000000000000000120";
 const ACCESS_MANAGER = "0x0402000000000000000000000000000000000121";
@@ -31,8 +30,7 @@ export async function placeConfidential({
   swaps,
 }: Context): Promise<void> {
   if (!committeeKeys) return;
-  const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
-    placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));
+  const place = artifactPlacer(rpc);
 
   const { x, y } = g2ToStruct(g2FromHex(committeeKeys.callback));
   await place(CALLBACK_SCHEME, "BLSBN254SignatureScheme", x, y, CALLBACK_APPLICATION);

@@ -1,4 +1,5 @@
-import type { Address, Hex } from "viem";
+import { type Address, type Hex, encodeDeployData } from "viem";
+import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import type { Rpc } from "./anvil";
 
 type Diff = { post: Record<string, { storage?: Record<Hex, Hex> } | undefined> };
@@ -36,4 +37,12 @@ export async function applyCall(
   for (const [slot, value] of Object.entries(post[call.to.toLowerCase()]?.storage ?? {})) {
     await rpc("anvil_setStorageAt", call.to, slot, value);
   }
+}
+
+/** Places compiled contracts by their names, with their constructors' arguments. */
+export function artifactPlacer(
+  rpc: Rpc,
+): (address: Address, name: string, ...args: unknown[]) => Promise<void> {
+  return (address, name, ...args) =>
+    placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));
 }

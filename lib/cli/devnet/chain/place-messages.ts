@@ -1,8 +1,8 @@
-import { type Address, encodeDeployData, encodeFunctionData, type Hex, parseGwei } from "viem";
+import { encodeFunctionData, type Hex, parseGwei } from "viem";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { MESSAGE_CONTRACTS } from "@/lib/core/config/local";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
-import { applyCall, hasCode, placeContract } from "./place-contract";
+import { artifactPlacer, applyCall, hasCode } from "./place-contract";
 import type { SetUpContext } from "./set-up";
 
 const VALIDATOR = "0x0402000000000000000000000000000000000131";
@@ -19,8 +19,7 @@ export async function placeMessages({
 }: SetUpContext): Promise<void> {
   if (!committeeKeys || !swaps) return;
   const { messageProxy: to, noteBoard } = MESSAGE_CONTRACTS;
-  const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
-    placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));
+  const place = artifactPlacer(rpc);
   const { abi } = readArtifact("MessageProxy");
   const encode = (functionName: string, ...args: unknown[]): Hex =>
     encodeFunctionData({ abi, functionName, args });

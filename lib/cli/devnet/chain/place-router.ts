@@ -1,4 +1,4 @@
-import { type Address, encodeDeployData, encodeFunctionData, type Hex } from "viem";
+import { type Address, encodeFunctionData, type Hex } from "viem";
 import { routerSettings, VERIFICATION_FEE_BPS } from "@/lib/cli/deploy/router-calls";
 import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import type { NetworkConfig } from "@/lib/core/config/config";
@@ -6,7 +6,7 @@ import { COMMITTEE_CONTRACTS } from "@/lib/core/config/local";
 import { g2FromHex, g2ToStruct } from "@/lib/protocol/bls/evm";
 import type { CommitteeKeys } from "../committee";
 import type { Rpc } from "./anvil";
-import { applyCall, hasCode, placeContract } from "./place-contract";
+import { artifactPlacer, applyCall, hasCode } from "./place-contract";
 
 const ROUTER_CODE = "0x0402000000000000000000000000000000000105";
 const SWAP_BOOK = "0x0402000000000000000000000000000000000106";
@@ -29,8 +29,7 @@ type Context = {
 export async function placeRouter({ rpc, network, relayer, committeeKeys, swaps }: Context): Promise<void> {
   if (!committeeKeys || !swaps || network.bite) return;
   const { router, bridge, hookExecutor } = COMMITTEE_CONTRACTS;
-  const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
-    placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));
+  const place = artifactPlacer(rpc);
 
   for (const purpose of ["swap", "upgrade"] as const) {
     const { x, y } = g2ToStruct(g2FromHex(committeeKeys[purpose]));

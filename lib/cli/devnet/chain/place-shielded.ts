@@ -1,7 +1,5 @@
-import { type Address, encodeDeployData } from "viem";
-import { readArtifact } from "@/lib/cli/devnet/artifacts";
 import { poseidonCode } from "@/lib/cli/shielded/poseidon";
-import { placeContract } from "./place-contract";
+import { artifactPlacer, placeContract } from "./place-contract";
 import type { SetUpContext } from "./set-up";
 
 const VERIFIER = "0x0402000000000000000000000000000000000141";
@@ -18,8 +16,7 @@ export async function placeShielded({
 }: SetUpContext): Promise<void> {
   const { shieldedPool, payoutRouter } = network.contracts;
   if (!shieldedPool || !payoutRouter || !shieldedKey || !swaps) return;
-  const place = (address: Address, name: string, ...args: unknown[]): Promise<void> =>
-    placeContract(rpc, address, encodeDeployData({ ...readArtifact(name), args }));
+  const place = artifactPlacer(rpc);
   const [{ address: token }] = network.tokens;
 
   await placeContract(rpc, POSEIDON_T3, poseidonCode("PoseidonT3"));
